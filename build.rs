@@ -1,0 +1,22 @@
+//! Compiles `proto/` with protox, so that building needs no `protoc`.
+
+use std::{env, error::Error, fs, path::PathBuf};
+
+use prost::Message;
+
+const ROOTS: [&str; 1] = ["shopwright/v1/scheduler_service.proto"];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=proto");
+    let descriptors = protox::compile(ROOTS, ["proto"])?;
+    let encoded = descriptors.encode_to_vec();
+    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), &encoded)?;
+
+    // Our own copies of the well-known types can be given serde's traits; prost's cannot.
+    tonic_prost_build::configure()
+        .compile_well_known_types(true)
+        .disable_comments([".google.protobuf"])
+        .compile_fds(descriptors)?;
+    pbjson_build::Builder::new().register_descriptors(&encoded)?.build(&[".shopwright"])?;
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Scoring a schedule that was made elsewhere.
+
+use super::{
+    Reason, ValidProblem,
+    directory::{Directory, Unknown},
+    fault::Place,
+    proto::{self, ViolationKind},
+    solution::solution,
+};
+use crate::model::{check, *};
+
+pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::EvaluateScheduleResponse {
+    let ValidProblem { problem, mut warnings } = valid;
+    let directory = Directory::new(&problem);
+    let (mut schedule, mut rows, mut violations) = (Schedule::default(), Vec::new(), Vec::new());
+    for (index, row) in given.operations.iter().enumerate() {
+        match placement(&problem, &directory, row) {
+            Ok(placement) => {
+                schedule.placements.push(placement);
+                rows.push((index, row));
+            }
+            Err(_) if violations.len() == check::MOST_VIOLATIONS => {}
+            Err((kind, Unknown { field, complaint })) => violations.push(proto::Violation {
+                kind: kind.into(),
+                job: row.job.clone(),
+                lot: row.lot,
+                operation: row.operation.clone(),
+                message: format!("operations[{index}].{field}: {complaint}"),
+            }),
+        }
+    }
+
+    let report = check::check(&problem, &schedule);
+    let mut solution = solution(&problem, &schedule, &report, bounds::lower_bound(&problem));
+    solution.violations.splice(..0, violations);
+    solution.violations.truncate(check::MOST_VIOLATIONS);
+
+    let root = Place::root("schedule");
+    let recomputed = solution.schedule.iter().flat_map(|schedule| &schedule.operations);
+    for ((index, given), own) in rows.into_iter().zip(recomputed) {
+        let place = root.item("operations", index).owned_by("job", &given.job);
+        let figures = [
+            ("quantity", given.quantity, own.quantity),
+            ("setup_duration", given.setup_duration, own.setup_duration),
+        ];
+        for (field, claimed, actual) in figures {
+            if claimed != 0.0 && (claimed - actual).abs() > 1e-6 {
+                warnings.add(&place.field(field), Reason::Recomputed, || {
+                    format!("given as {claimed}, but it is {actual}")
+                });
+            }
+        }
+    }
+    proto::EvaluateScheduleResponse {
+        valid: Some(solution.violations.is_empty()),
+        solution: Some(solution),
+        warnings: warnings.into_warnings(),
+    }
+}
+
+fn placement(
+    problem: &Problem,
+    directory: &Directory,
+    row: &proto::ScheduledOperation,
+) -> Result<Placement, (ViolationKind, Unknown)> {
+    let unknown_id = |unknown| (ViolationKind::UnknownId, unknown);
+    let time = |field, offset: Option<f64>| {
+        let complaint = "give a finite offset in the problem's time unit";
+        let ticks = offset.and_then(|offset| problem.clock.ticks(offset));
+        ticks.ok_or_else(|| {
+            (ViolationKind::UnusableTime, Unknown { field, complaint: complaint.into() })
+        })
+    };
+    Ok(Placement {
+        operation: directory
+            .operation(&row.job, row.lot, &row.plan, &row.operation)
+            .map_err(unknown_id)?,
+        machine: directory.machine(&row.machine).map_err(unknown_id)?,
+        start: time("start", row.start)?,
+        end: time("end", row.end)?,
+    })
+}

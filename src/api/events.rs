@@ -1,0 +1,45 @@
+//! From what a search reports to what its stream carries.
+
+use super::proto;
+use crate::{
+    model::Problem,
+    search::{Progress, Sizing},
+};
+
+impl From<&Progress> for proto::Progress {
+    fn from(progress: &Progress) -> Self {
+        let [top10_mean, top25_mean, top50_mean] = progress.top_means;
+        Self {
+            generation: Some(progress.generation),
+            elapsed: Some(progress.elapsed.into()),
+            best: progress.best.objective,
+            mean: progress.mean,
+            variance: progress.variance,
+            top10_mean,
+            top25_mean,
+            top50_mean,
+            diversity: progress.diversity,
+            improvement: progress.improvement,
+            evaluations: progress.evaluations,
+            lower_bound: progress.lower_bound.objective,
+            missed: 0,
+        }
+    }
+}
+
+impl From<&Sizing> for proto::Parameters {
+    fn from(sizing: &Sizing) -> Self {
+        Self { population: Some(sizing.population as u32), local_search_steps: Some(sizing.steps) }
+    }
+}
+
+impl From<&Problem> for proto::ProblemSize {
+    fn from(problem: &Problem) -> Self {
+        Self {
+            machines: problem.machines.len() as u32,
+            jobs: problem.jobs.len() as u32,
+            lots: problem.lots.len() as u32,
+            operations: problem.operation_count() as u32,
+        }
+    }
+}

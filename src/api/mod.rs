@@ -1,0 +1,22 @@
+//! The protobuf types, and the only ways between them and the model.
+
+mod directory;
+mod evaluate;
+mod events;
+mod fault;
+mod limits;
+mod options;
+pub mod proto;
+mod solution;
+mod source;
+mod validate;
+mod wording;
+
+pub use evaluate::evaluate;
+pub use fault::{Fault, Faults, Reason};
+pub use limits::Limits;
+pub use options::{DEFAULT_ALGORITHM, search_options};
+pub use solution::checked_solution;
+pub use source::Source;
+pub use validate::{ValidProblem, validate};
+pub use wording::{quoted, suggestion};

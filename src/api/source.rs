@@ -1,0 +1,43 @@
+//! Where a request's problem comes from.
+
+use super::{Fault, Faults, Limits, Reason, ValidProblem, proto, validate};
+use crate::examples::Example;
+
+#[expect(clippy::large_enum_variant, reason = "there is one for each request")]
+pub enum Source {
+    Problem(proto::Problem),
+    Example(String),
+    Missing,
+}
+
+impl Source {
+    pub fn validate(self, limits: &Limits) -> Result<ValidProblem, Faults> {
+        match self {
+            Self::Problem(problem) => validate(&problem, limits),
+            Self::Example(name) => validate(&Example::named(&name, "example")?.problem()?, limits),
+            Self::Missing => Err(Fault::new(
+                "problem",
+                Reason::Missing,
+                "give a problem, or the name of an example",
+            )
+            .into()),
+        }
+    }
+}
+
+/// Each request has its own copy of the same `oneof`.
+macro_rules! sources {
+    ($($request:ident),*) => {$(
+        impl From<Option<proto::$request::Source>> for Source {
+            fn from(source: Option<proto::$request::Source>) -> Self {
+                match source {
+                    Some(proto::$request::Source::Problem(problem)) => Self::Problem(problem),
+                    Some(proto::$request::Source::Example(name)) => Self::Example(name),
+                    None => Self::Missing,
+                }
+            }
+        }
+    )*};
+}
+
+sources!(solve_request, validate_problem_request, evaluate_schedule_request);

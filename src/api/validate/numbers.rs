@@ -1,0 +1,78 @@
+//! Numbers: finite, of the right sign, and within the horizon.
+
+use super::Validator;
+use crate::{
+    api::{Reason, fault::Place, proto},
+    model::{HORIZON_LIMIT, Ticks},
+};
+
+/// A number as people write it, whatever its size.
+pub fn figure(value: f64) -> String {
+    let is_extreme = value != 0.0 && !(1e-6..1e15).contains(&value.abs());
+    if is_extreme { format!("{value:e}") } else { value.to_string() }
+}
+
+impl Validator<'_> {
+    pub(super) fn non_negative(&mut self, place: &Place, value: f64) -> f64 {
+        if value.is_finite() && value >= 0.0 {
+            return value;
+        }
+        let flaw = if value < 0.0 { "negative" } else { "not a finite number" };
+        self.faults.add(place, Reason::BadValue, || {
+            format!("{} is {flaw}; give 0 or more", figure(value))
+        });
+        0.0
+    }
+
+    pub(super) fn positive(&mut self, place: &Place, value: f64) -> Option<f64> {
+        if value.is_finite() && value > 0.0 {
+            return Some(value);
+        }
+        self.faults.add(place, Reason::BadValue, || {
+            format!(
+                "{} is not a positive, finite number; give one, or leave the field out",
+                figure(value)
+            )
+        });
+        None
+    }
+
+    pub(super) fn duration(&mut self, place: &Place, value: f64) -> Ticks {
+        let value = self.non_negative(place, value);
+        let ticks = self.offset(place, value);
+        if ticks == Some(0) && value > 0.0 {
+            self.warnings.add(place, Reason::Rounded, || {
+                format!("{} rounds to no time at all; use a smaller time unit", figure(value))
+            });
+        }
+        ticks.unwrap_or(0)
+    }
+
+    /// `None` where the moment is absent, or wrong.
+    pub(super) fn moment(&mut self, place: &Place, moment: Option<proto::Moment>) -> Option<Ticks> {
+        match moment?.value {
+            Some(proto::moment::Value::Offset(offset)) => {
+                self.offset(&place.field("offset"), offset)
+            }
+            Some(proto::moment::Value::Time(_)) => {
+                self.unsupported(place, "time", true);
+                None
+            }
+            None => {
+                self.faults.add(place, Reason::Missing, || "give an offset or a time".into());
+                None
+            }
+        }
+    }
+
+    pub(super) fn offset(&mut self, place: &Place, value: f64) -> Option<Ticks> {
+        let ticks = self.problem.clock.ticks(value);
+        if ticks.is_none() {
+            let most = self.problem.clock.units(HORIZON_LIMIT).floor();
+            self.faults.add(place, Reason::BadValue, || {
+                format!("{} is not a time that can be held; give at most {most:e}", figure(value))
+            });
+        }
+        ticks
+    }
+}

@@ -1,0 +1,62 @@
+//! `shopwright check`.
+
+use std::path::PathBuf;
+
+use super::{
+    Failure, Verdict,
+    input::{Input, ProblemArgs},
+    output::{self, Outputs},
+    summary::Summary,
+};
+use crate::{api, settings::Settings};
+
+/// Check and score a schedule, wherever it was made
+#[derive(clap::Args)]
+#[command(
+    allow_missing_positional = true,
+    after_help = "Examples:
+  shopwright check plant.json schedule.json
+  shopwright check --example sasm-jssp2 schedule.json --output scored.json
+
+The exit status is 3 where the schedule breaks a rule."
+)]
+pub struct Check {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    /// The schedule: a Solution, or a bare Schedule, as JSON
+    solution: PathBuf,
+    /// Write the scored solution to this .json file, or with "-" to standard output. May be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+}
+
+impl Check {
+    pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
+        let outputs = Outputs::prepare(self.output, self.problem.file.as_deref())?;
+        let input = self.problem.load()?;
+        let (problem, valid) =
+            input.file().import(self.problem.instance.as_deref(), &settings.limits)?;
+        let claimed = Input::read(&self.solution)?.file().solution()?;
+        let response = api::evaluate(valid, &claimed.schedule.unwrap_or_default());
+        let solution = response.solution.unwrap_or_default();
+
+        output::warn(&response.warnings);
+        if claimed.objective != 0.0
+            && solution.metrics.is_some()
+            && claimed.objective != solution.objective
+        {
+            output::note(&format!(
+                "warning: objective: given as {}, but it is {}",
+                claimed.objective, solution.objective
+            ));
+        }
+        outputs.write(&solution)?;
+        let summary = Summary::of(&solution, problem.time_unit());
+        outputs.tell(&if solution.violations.is_empty() {
+            format!("The schedule is valid.\n{summary}")
+        } else {
+            summary.to_string()
+        })?;
+        Ok(Verdict::on(&solution))
+    }
+}

@@ -1,0 +1,37 @@
+//! `shopwright convert`.
+
+use std::path::PathBuf;
+
+use super::{
+    Failure, Verdict,
+    input::ProblemArgs,
+    output::{self, Outputs},
+    summary,
+};
+use crate::settings::Settings;
+
+/// Validate a problem and write it as JSON
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  shopwright convert --example bagchi --output bagchi.json
+  shopwright convert jobshop1.txt --instance ft10 --output -")]
+pub struct Convert {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    /// Write the problem to this .json file, or with "-" to standard output. May be repeated
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: Vec<PathBuf>,
+}
+
+impl Convert {
+    pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
+        let outputs = Outputs::prepare(self.output, self.problem.file.as_deref())?;
+        let input = self.problem.load()?;
+        let (problem, valid) =
+            input.file().import(self.problem.instance.as_deref(), &settings.limits)?;
+        output::warn(&valid.warnings.into_warnings());
+        outputs.write(&problem)?;
+        outputs.tell(&summary::heading(&problem.name, &(&valid.problem).into()))?;
+        Ok(Verdict::Done)
+    }
+}

@@ -1,0 +1,68 @@
+//! How a command ends, and the exit status that says so.
+
+use std::{io, process::ExitCode};
+
+use crate::{
+    api::{Faults, proto},
+    error::Error,
+};
+
+/// A command that did its work.
+#[derive(Clone, Copy)]
+pub enum Verdict {
+    Done,
+    BrokenRule,
+}
+
+impl Verdict {
+    pub fn on(solution: &proto::Solution) -> Self {
+        if solution.violations.is_empty() { Self::Done } else { Self::BrokenRule }
+    }
+
+    pub fn exit_code(self) -> ExitCode {
+        match self {
+            Self::Done => ExitCode::SUCCESS,
+            Self::BrokenRule => ExitCode::from(3),
+        }
+    }
+}
+
+/// A command that could not.
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad usage or input.
+    Input(String),
+    Other(String),
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        let (status, message) = match self {
+            Self::Input(message) => (2, message),
+            Self::Other(message) => (1, message),
+        };
+        super::output::note(&format!("error: {message}"));
+        ExitCode::from(status)
+    }
+}
+
+impl From<Faults> for Failure {
+    fn from(faults: Faults) -> Self {
+        Self::Input(faults.to_string())
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Invalid(faults) => faults.into(),
+            other => Self::Other(other.to_string()),
+        }
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Other(error.to_string())
+    }
+}

@@ -1,0 +1,80 @@
+//! The command line.
+
+mod check;
+mod convert;
+mod examples;
+mod failure;
+mod input;
+mod output;
+mod progress;
+mod remote;
+mod serve;
+mod solve;
+mod summary;
+
+use std::{path::PathBuf, process::ExitCode};
+
+use clap::{Parser, Subcommand};
+
+use crate::settings::Settings;
+use failure::{Failure, Verdict};
+
+const AFTER_HELP: &str = "\
+Examples:
+  shopwright solve --example sasm-jssp2
+  shopwright solve plant.json --time-limit 10s --output schedule.json
+  shopwright serve
+
+Exit status: 0 done, 1 failure, 2 bad usage or input, 3 a schedule that breaks a rule.";
+
+/// Production scheduling: machines, parts and jobs in, a checked schedule out.
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+struct Cli {
+    /// Read settings from this TOML, YAML or JSON file
+    #[arg(
+        long,
+        global = true,
+        value_name = "FILE",
+        env = "SHOPWRIGHT_CONFIG",
+        display_order = 100
+    )]
+    config: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(Box<solve::Solve>),
+    Check(check::Check),
+    Convert(convert::Convert),
+    Examples(examples::Examples),
+    Serve(serve::Serve),
+}
+
+/// Runs the `shopwright` command on the process's arguments.
+pub fn main() -> ExitCode {
+    run(Cli::parse()).map_or_else(Failure::report, Verdict::exit_code)
+}
+
+fn run(cli: Cli) -> Result<Verdict, Failure> {
+    let settings = Settings::load(cli.config.as_deref())
+        .map_err(|error| Failure::Input(format!("settings: {error}")))?;
+    match cli.command {
+        Command::Solve(command) => block_on(command.run(settings)),
+        Command::Check(command) => command.run(&settings),
+        Command::Convert(command) => command.run(&settings),
+        Command::Examples(command) => command.run(),
+        Command::Serve(command) => block_on(command.run(settings)),
+    }
+}
+
+fn block_on(command: impl Future<Output = Result<Verdict, Failure>>) -> Result<Verdict, Failure> {
+    // These threads only move messages. The cores are for the searches.
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
+    let verdict = runtime.block_on(command);
+    runtime.shutdown_background();
+    verdict
+}

@@ -1,0 +1,95 @@
+//! Where results go.
+
+use std::{
+    fs,
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use serde::Serialize;
+use tempfile::NamedTempFile;
+
+use super::Failure;
+use crate::{api::proto, formats::json};
+
+const STANDARD_OUTPUT: &str = "-";
+
+pub struct Outputs(Vec<PathBuf>);
+
+impl Outputs {
+    /// Refuses now what could not be written after a long search.
+    pub fn prepare(paths: Vec<PathBuf>, input: Option<&Path>) -> Result<Self, Failure> {
+        let input = input.and_then(|path| fs::canonicalize(path).ok());
+        for path in paths.iter().filter(|&path| path != STANDARD_OUTPUT) {
+            let refuse =
+                |why: &str| Err(Failure::Input(format!("cannot write {}: {why}", path.display())));
+            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+                return refuse("end its name in .json, or give - for standard output");
+            } else if path.is_dir() {
+                return refuse("it is a folder");
+            } else if input.is_some() && fs::canonicalize(path).ok() == input {
+                return refuse("it is the input; choose another name");
+            } else if let Err(error) = draft(path) {
+                return refuse(&format!("its folder: {}", error.kind()));
+            }
+        }
+        Ok(Self(paths))
+    }
+
+    /// Writes all that it can before it reports a failure. A file is replaced whole or not at all.
+    pub fn write(&self, message: &impl Serialize) -> Result<(), Failure> {
+        let results = self.0.iter().map(|path| {
+            write(path, message).map_err(|error| {
+                Failure::Other(format!("cannot write {}: {error}", path.display()))
+            })
+        });
+        results.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Prints text for a person, on standard output unless the result is there.
+    pub fn tell(&self, text: &str) -> Result<(), Failure> {
+        if self.0.iter().any(|path| path == STANDARD_OUTPUT) {
+            note(text);
+            return Ok(());
+        }
+        print(text)
+    }
+}
+
+pub fn print(text: &str) -> Result<(), Failure> {
+    Ok(unless_reader_left(writeln!(io::stdout(), "{text}"))?)
+}
+
+/// Prints on standard error, and carries on if nobody is there.
+pub fn note(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(warnings: &[proto::Warning]) {
+    for proto::Warning { field, description, .. } in warnings {
+        note(&format!("warning: {}: {description}", field.trim_start_matches("problem.")));
+    }
+}
+
+fn write(path: &Path, message: &impl Serialize) -> io::Result<()> {
+    if path == STANDARD_OUTPUT {
+        return unless_reader_left(json::write(message, BufWriter::new(io::stdout().lock())));
+    }
+    let mut draft = draft(path)?;
+    json::write(message, BufWriter::new(&mut draft))?;
+    draft.persist(path)?;
+    Ok(())
+}
+
+/// A temporary file beside `path`, with the permissions of any new file.
+fn draft(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."));
+    tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))
+}
+
+/// `shopwright ... | head` is no failure.
+fn unless_reader_left(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(
+        |error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) },
+    )
+}

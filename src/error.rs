@@ -1,0 +1,21 @@
+//! Every way in which a request can fail.
+
+use crate::api::Faults;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The caller's input is wrong, and the same request will fail again.
+    #[error(transparent)]
+    Invalid(#[from] Faults),
+    /// A fault of this program.
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+impl From<tokio::task::JoinError> for Error {
+    fn from(error: tokio::task::JoinError) -> Self {
+        Self::Internal(error.to_string())
+    }
+}

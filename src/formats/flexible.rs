@@ -1,0 +1,37 @@
+//! Flexible job shops, in Brandimarte's `.fjs` layout.
+//!
+//! After the counts, each job gives its number of operations, and each operation its number of
+//! machines and then a machine and a time for each.
+
+use super::{
+    Misread,
+    shop::{Shop, Step},
+    words::{Lines, Words},
+};
+use crate::api::proto;
+
+pub fn read(text: &str) -> Result<proto::Problem, Misread> {
+    let mut lines = Lines::new(text);
+    let mut header = lines.row("the numbers of jobs and machines")?;
+    let (jobs, mut shop) = Shop::from_header(&mut header, 1)?;
+    if header.peek().is_some() {
+        header.amount("the mean number of machines for an operation")?;
+    }
+    header.finish("the counts")?;
+
+    // Long jobs are often wrapped, so lines mean nothing from here on.
+    let mut words = Words::of(lines);
+    for _ in 0..jobs {
+        let operations = words.count("a job's number of operations")?;
+        let route =
+            (0..operations).map(|_| step(&mut words, &mut shop)).collect::<Result<_, _>>()?;
+        shop.routes.push(route);
+    }
+    words.finish("the last job")?;
+    shop.into_problem()
+}
+
+fn step(words: &mut Words, shop: &mut Shop) -> Result<Step, Misread> {
+    let modes = words.count("an operation's number of machines")?;
+    (0..modes).map(|_| Ok((shop.machine(words)?, words.amount("a time")?))).collect()
+}

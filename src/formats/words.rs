@@ -1,0 +1,129 @@
+//! The numbers of a text file, each with its line.
+
+use std::{iter::Peekable, ops::RangeInclusive};
+
+use super::Misread;
+use crate::api::quoted;
+
+/// More jobs, machines or steps than any problem may have. It keeps a header from claiming memory.
+const LARGEST_COUNT: usize = 200_000;
+
+/// Words that are read as numbers, one after another.
+pub struct Words<'a> {
+    words: Peekable<Box<dyn Iterator<Item = (usize, &'a str)> + 'a>>,
+    /// Of the last word read.
+    line: usize,
+    /// What ends when the words do: "line" or "file".
+    extent: &'static str,
+}
+
+impl<'a> Words<'a> {
+    /// All the words of these numbered lines, up to any `#`. Colons count as spaces.
+    pub fn of(lines: impl Iterator<Item = (usize, &'a str)> + 'a) -> Self {
+        let words = lines.flat_map(|(number, line)| split(line).map(move |word| (number, word)));
+        let words: Box<dyn Iterator<Item = _>> = Box::new(words);
+        Self { words: words.peekable(), line: 1, extent: "file" }
+    }
+
+    pub fn of_line((number, line): (usize, &'a str)) -> Self {
+        Self { line: number, extent: "line", ..Self::of(std::iter::once((number, line))) }
+    }
+
+    pub fn misread(&self, message: impl Into<String>) -> Misread {
+        Misread::at(self.line, message)
+    }
+
+    pub fn peek(&mut self) -> Option<&'a str> {
+        self.words.peek().map(|&(_, word)| word)
+    }
+
+    pub fn word(&mut self, what: &str) -> Result<&'a str, Misread> {
+        let Some((line, word)) = self.words.next() else {
+            return Err(self.misread(format!("the {} ends where {what} should be", self.extent)));
+        };
+        self.line = line;
+        Ok(word)
+    }
+
+    pub fn integer(&mut self, what: &str, range: RangeInclusive<usize>) -> Result<usize, Misread> {
+        let word = self.word(what)?;
+        word.parse().ok().filter(|value| range.contains(value)).ok_or_else(|| {
+            let (least, most) = range.into_inner();
+            self.misread(format!(
+                "expected {what}, from {least} to {most}, but found {}",
+                quoted(word)
+            ))
+        })
+    }
+
+    pub fn count(&mut self, what: &str) -> Result<usize, Misread> {
+        self.integer(what, 1..=LARGEST_COUNT)
+    }
+
+    pub fn amount(&mut self, what: &str) -> Result<f64, Misread> {
+        let word = self.word(what)?;
+        let amount = word.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+        amount.ok_or_else(|| {
+            self.misread(format!("expected {what}, 0 or more, but found {}", quoted(word)))
+        })
+    }
+
+    /// `after` says what was the last thing that belongs here.
+    pub fn finish(mut self, after: &str) -> Result<(), Misread> {
+        match self.words.next() {
+            Some((line, word)) => Err(Misread::at(
+                line,
+                format!("found {} after {after}; check the counts", quoted(word)),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+fn split(line: &str) -> impl Iterator<Item = &str> {
+    let content = line.split('#').next().unwrap_or_default();
+    // A DOS file may end in Ctrl-Z.
+    content
+        .split(|c: char| c.is_whitespace() || c == ':' || c == '\x1a')
+        .filter(|word| !word.is_empty())
+}
+
+pub fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1..).zip(text.lines())
+}
+
+/// The lines of a table of numbers. Titles above it, comments, rules and labels are passed over.
+pub struct Lines<'a> {
+    lines: Box<dyn Iterator<Item = (usize, &'a str)> + 'a>,
+    last: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self::of(numbered_lines(text))
+    }
+
+    pub fn of(lines: impl Iterator<Item = (usize, &'a str)> + 'a) -> Self {
+        let is_number = |word: &str| word.parse::<f64>().is_ok();
+        let has_digits = |word: &str| word.contains(|c: char| c.is_ascii_digit());
+        let lines = lines
+            .filter(move |(_, line)| split(line).any(has_digits))
+            .skip_while(move |(_, line)| !split(line).all(is_number));
+        Self { lines: Box::new(lines), last: 1 }
+    }
+
+    /// The words of the next line, which holds `what`.
+    pub fn row(&mut self, what: &str) -> Result<Words<'a>, Misread> {
+        let line = self.next();
+        line.map(Words::of_line)
+            .ok_or_else(|| Misread::at(self.last, format!("the file ends where {what} should be")))
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.lines.next().inspect(|&(number, _)| self.last = number)
+    }
+}

@@ -1,0 +1,22 @@
+//! Production scheduling over gRPC and from the command line.
+//!
+//! Shopwright's interfaces are its protos and its commands. This library is the inside of the
+//! binary: `docs/architecture.md` has the map.
+
+mod api;
+#[doc(hidden)]
+pub mod benchmarks;
+mod cli;
+mod error;
+mod examples;
+mod formats;
+mod model;
+mod runs;
+mod search;
+mod server;
+mod settings;
+mod telemetry;
+#[cfg(test)]
+mod testing;
+
+pub use cli::main;

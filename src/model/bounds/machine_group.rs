@@ -1,0 +1,49 @@
+//! A group of machines must do all the work that can run nowhere else.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::{Paths, WORK_ALLOWED};
+use crate::model::*;
+
+/// Tries the whole plant, and the groups that operations choose among, largest first.
+pub fn bound(problem: &Problem, paths: &Paths) -> Ticks {
+    let choices = ids_of(&problem.operations)
+        .map(|id| problem.modes_of(id).iter().map(|mode| mode.machine).sorted().dedup().collect());
+    let groups: BTreeSet<Vec<MachineId>> =
+        choices.chain([ids_of(&problem.machines).collect()]).collect();
+    let largest_first = groups.iter().sorted_by_key(|group| usize::MAX - group.len());
+    let affordable = largest_first.take((WORK_ALLOWED / problem.modes.len()).max(1));
+    affordable.map(|group| group_bound(problem, paths, group)).fold(problem.now, Ticks::max)
+}
+
+fn group_bound(problem: &Problem, paths: &Paths, group: &[MachineId]) -> Ticks {
+    let is_captive = |&operation: &OperationId| {
+        let mut modes = problem.modes_of(operation).iter();
+        modes.all(|mode| mode.duration > 0 && group.binary_search(&mode.machine).is_ok())
+    };
+    let (mut work, mut heads, mut tails) = (0, Vec::new(), Vec::new());
+    for lot in &problem.lots {
+        let plans = lot.plans.iter().map(|plan| {
+            let captives = problem.plans[plan].operations.iter().filter(is_captive);
+            let captives = captives.inspect(|&operation| {
+                heads.push(paths.heads[operation]);
+                tails.push(paths.tails[operation]);
+            });
+            captives.map(|operation| problem.shortest_duration(operation)).sum::<Ticks>()
+        });
+        work += plans.min().unwrap_or(0);
+    }
+    if work == 0 {
+        return problem.now;
+    }
+    // Each machine that takes part waits for one head and is followed by one tail.
+    let smallest = |times: Vec<Ticks>| times.into_iter().k_smallest(group.len());
+    let mut total = i128::from(work);
+    let bounds = smallest(heads).zip(smallest(tails)).zip(1..).map(|((head, tail), machines)| {
+        total += i128::from(head + tail);
+        num_integer::div_ceil(total, machines) as Ticks
+    });
+    bounds.min().unwrap_or(problem.now)
+}

@@ -1,0 +1,63 @@
+//! The load of the plant where lots choose among plans and machines.
+//!
+//! Put prices that sum to one on the machines' time. The makespan is at least the priced mean of the
+//! machines' ends, and that is at least what the lots pay when each takes its cheapest way. Raising
+//! the prices of overloaded machines climbs toward the bound of the linear relaxation.
+
+use super::{Paths, WORK_ALLOWED};
+use crate::model::*;
+
+const MOST_ROUNDS: usize = 2000;
+/// Far more than a sum of floats can be off by, relative to its size.
+const ROUNDING: f64 = 1e-9;
+
+/// `known` is a bound that already holds.
+pub fn bound(problem: &Problem, paths: &Paths, known: Ticks) -> Ticks {
+    // A machine idles for a head and a tail, unless it is never used: then only `known` holds.
+    let mut margins = vec![(known - problem.now, known - problem.now); problem.machines.len()];
+    for mode in problem.modes.iter().filter(|mode| mode.duration > 0) {
+        let (head, tail) = &mut margins[mode.machine];
+        *head = (paths.heads[mode.operation] - problem.now).min(*head);
+        *tail = paths.tails[mode.operation].min(*tail);
+    }
+    let idle = margins.iter().map(|(head, tail)| (head + tail).min(known - problem.now) as f64);
+    let idle: Vec<f64> = idle.collect();
+
+    let rounds = (WORK_ALLOWED / (problem.modes.len() + idle.len())).min(MOST_ROUNDS);
+    let mut prices = vec![1.0 / idle.len() as f64; idle.len()];
+    let mut best: f64 = 0.0;
+    for round in 0..rounds {
+        let ends = cheapest_ends(problem, &prices, idle.clone());
+        let mean: f64 = prices.iter().zip(&ends).map(|(price, end)| price * end).sum();
+        if mean <= 0.0 {
+            break;
+        }
+        best = best.max(mean);
+        let stride = 0.5 * 0.002_f64.powf(round as f64 / rounds as f64);
+        for (price, end) in prices.iter_mut().zip(&ends) {
+            *price *= 1.0 + stride * (end / mean - 1.0).min(1.0);
+        }
+        let total: f64 = prices.iter().sum();
+        prices.iter_mut().for_each(|price| *price /= total);
+    }
+    problem.now + (best * (1.0 - ROUNDING)).ceil() as Ticks
+}
+
+/// Adds to `ends` the work that each machine gets when every lot takes its cheapest way.
+fn cheapest_ends(problem: &Problem, prices: &[f64], mut ends: Vec<f64>) -> Vec<f64> {
+    let cost = |mode: &Mode| prices[mode.machine] * mode.duration as f64;
+    let cheapest_modes = |plan: PlanId| {
+        problem.plans[plan].operations.iter().filter_map(|operation| {
+            problem.modes_of(operation).iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
+        })
+    };
+    for lot in &problem.lots {
+        let priced =
+            lot.plans.iter().map(|plan| (cheapest_modes(plan).map(cost).sum::<f64>(), plan));
+        let cheapest = priced.min_by(|a, b| a.0.total_cmp(&b.0));
+        for mode in cheapest.into_iter().flat_map(|(_, plan)| cheapest_modes(plan)) {
+            ends[mode.machine] += mode.duration as f64;
+        }
+    }
+    ends
+}

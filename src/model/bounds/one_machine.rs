@@ -1,0 +1,63 @@
+//! One machine with heads and tails, where work may be interrupted: Jackson's schedule is optimal.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use super::Paths;
+use crate::model::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Task {
+    // First, so that a heap yields the longest tail.
+    tail: Ticks,
+    head: Ticks,
+    work: Ticks,
+}
+
+pub fn bound(problem: &Problem, paths: &Paths) -> Ticks {
+    let mut tasks = vec![Vec::new(); problem.machines.len()];
+    for id in ids_of::<OperationId, _>(&problem.operations) {
+        let modes = problem.modes_of(id);
+        let Mode { machine, duration: work, .. } = modes[0];
+        let has_one_plan = problem.lots[problem.operations[id].lot].plans.len() == 1;
+        if has_one_plan && work > 0 && modes.iter().all(|mode| mode.machine == machine) {
+            tasks[machine].push(Task { tail: paths.tails[id], head: paths.heads[id], work });
+        }
+    }
+    tasks.into_iter().map(longest_tail_first).fold(problem.now, Ticks::max)
+}
+
+fn longest_tail_first(mut coming: Vec<Task>) -> Ticks {
+    coming.sort_unstable_by_key(|task| Reverse(task.head));
+    let mut waiting = BinaryHeap::new();
+    let (mut time, mut end) = (Ticks::MIN, Ticks::MIN);
+    while let Some(arrival) = coming.pop() {
+        time = time.max(arrival.head);
+        waiting.push(arrival);
+        let next_arrival = coming.last().map_or(Ticks::MAX, |task| task.head);
+        while time < next_arrival
+            && let Some(mut task) = waiting.pop()
+        {
+            let until = (time + task.work).min(next_arrival);
+            task.work -= until - time;
+            time = until;
+            match task.work {
+                0 => end = end.max(time + task.tail),
+                _ => waiting.push(task),
+            }
+        }
+    }
+    end
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_urgent_arrival_interrupts_the_running_task() {
+        let tasks = [(0, 10, 1), (2, 3, 20), (30, 1, 0)];
+        let tasks = tasks.map(|(head, work, tail)| Task { head, work, tail });
+        assert_eq!(longest_tail_first(tasks[..2].to_vec()), 25);
+        assert_eq!(longest_tail_first(tasks.to_vec()), 31);
+    }
+}

@@ -1,0 +1,69 @@
+//! The ways in which a schedule can be wrong.
+
+use super::Checker;
+use crate::model::{JobId, LotId, OperationId};
+
+/// A schedule can break a rule at every operation; nobody reads that many.
+pub const MOST_VIOLATIONS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    MissingOperation,
+    RepeatedOperation,
+    MixedPlans,
+    WrongMachine,
+    WrongDuration,
+    BeforeNow,
+    BeforeRelease,
+    OutOfOrder,
+    BeforePredecessor,
+    Overlap,
+    NoRoomForSetup,
+}
+
+#[derive(Clone, Debug)]
+pub struct Violation {
+    pub rule: Rule,
+    pub job: JobId,
+    pub lot: Option<LotId>,
+    pub operation: Option<OperationId>,
+    pub message: String,
+}
+
+impl Checker<'_> {
+    pub(super) fn blame_lot(&mut self, lot: LotId, rule: Rule, complaint: &str) {
+        let message = format!("{} {complaint}", self.lot_name(lot));
+        let job = self.problem.lots[lot].job;
+        self.record(Violation { rule, job, lot: Some(lot), operation: None, message });
+    }
+
+    pub(super) fn blame(&mut self, operation: OperationId, rule: Rule, complaint: &str) {
+        self.record(Violation {
+            rule,
+            job: self.problem.job_of(operation),
+            lot: Some(self.problem.operations[operation].lot),
+            operation: Some(operation),
+            message: format!("{} {complaint}", self.operation_name(operation)),
+        });
+    }
+
+    pub(super) fn operation_name(&self, operation: OperationId) -> String {
+        let operation = &self.problem.operations[operation];
+        format!("operation {:?} of {}", operation.name, self.lot_name(operation.lot))
+    }
+
+    fn lot_name(&self, lot: LotId) -> String {
+        let lot = &self.problem.lots[lot];
+        let job = &self.problem.jobs[lot.job];
+        match job.lots.len() {
+            1 => format!("job {:?}", job.name),
+            _ => format!("job {:?} lot {}", job.name, lot.number),
+        }
+    }
+
+    fn record(&mut self, violation: Violation) {
+        if self.violations.len() < MOST_VIOLATIONS {
+            self.violations.push(violation);
+        }
+    }
+}

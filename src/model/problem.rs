@@ -1,0 +1,150 @@
+//! What is to be scheduled, with every job split into lots and every work center into machines.
+
+use std::sync::Arc;
+
+use super::*;
+
+/// A valid problem. Only validation makes one, so the rest of the program takes it on trust.
+///
+/// Each lot has its own copies of its plans, operations and modes, laid out consecutively.
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub clock: Clock,
+    pub now: Ticks,
+    pub machines: Vec<Machine>,
+    pub jobs: Vec<Job>,
+    pub lots: Vec<Lot>,
+    pub plans: Vec<Plan>,
+    pub operations: Vec<Operation>,
+    pub modes: Vec<Mode>,
+    pub setup_tables: Vec<SetupTable>,
+    pub family_count: usize,
+    /// All jobs, each after its predecessors.
+    pub job_order: Vec<JobId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub name: String,
+    pub setup_table: Option<SetupTableId>,
+    pub initial_family: Option<FamilyId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub name: String,
+    pub lots: IdRange<LotId>,
+    pub release: Ticks,
+    pub predecessors: Vec<JobId>,
+    pub successors: Vec<JobId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lot {
+    pub job: JobId,
+    /// Its position in the job, from 1.
+    pub number: u32,
+    pub quantity: f64,
+    pub plans: IdRange<PlanId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub name: Arc<str>,
+    pub operations: IdRange<OperationId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub name: Arc<str>,
+    pub lot: LotId,
+    pub plan: PlanId,
+    pub family: FamilyId,
+    pub delay_after: Ticks,
+    /// Quickest first.
+    pub modes: IdRange<ModeId>,
+}
+
+/// One way to run one operation. With no duration, it does not occupy its machine.
+#[derive(Clone, Copy, Debug)]
+pub struct Mode {
+    pub operation: OperationId,
+    pub machine: MachineId,
+    pub duration: Ticks,
+}
+
+impl Problem {
+    pub fn modes_of(&self, operation: OperationId) -> &[Mode] {
+        &self.modes[self.operations[operation].modes.indexes()]
+    }
+
+    pub fn shortest_duration(&self, operation: OperationId) -> Ticks {
+        self.modes[self.operations[operation].modes.first()].duration
+    }
+
+    /// The least time from an operation's start until its lot can go on.
+    pub fn shortest_passage(&self, operation: OperationId) -> Ticks {
+        self.shortest_duration(operation) + self.operations[operation].delay_after
+    }
+
+    pub fn job_of(&self, operation: OperationId) -> JobId {
+        self.lots[self.operations[operation].lot].job
+    }
+
+    pub fn next_in_plan(&self, operation: OperationId) -> Option<OperationId> {
+        self.plans[self.operations[operation].plan].operations.after(operation)
+    }
+
+    /// When a job may start, predecessors aside.
+    pub fn earliest_start(&self, job: JobId) -> Ticks {
+        self.jobs[job].release.max(self.now)
+    }
+
+    /// The changeover on `machine` to family `to`, where `from` ran last or nothing has run yet.
+    pub fn setup(&self, machine: MachineId, from: Option<FamilyId>, to: FamilyId) -> Ticks {
+        let machine = &self.machines[machine];
+        match (machine.setup_table, from.or(machine.initial_family)) {
+            (Some(table), Some(from)) => self.setup_tables[table].between(from, to),
+            _ => 0,
+        }
+    }
+
+    pub fn has_machine_choices(&self) -> bool {
+        self.modes.len() > self.operations.len()
+    }
+
+    pub fn has_plan_choices(&self) -> bool {
+        self.plans.len() > self.lots.len()
+    }
+
+    /// The most operations that a schedule can have.
+    pub fn operation_count(&self) -> usize {
+        let length = |plan: PlanId| self.plans[plan].operations.len();
+        self.lots.iter().filter_map(|lot| lot.plans.iter().map(length).max()).sum()
+    }
+
+    /// No schedule without needless waiting ends later: it is all of the slowest work, in series.
+    pub fn horizon(&self) -> Ticks {
+        let setup = self.setup_tables.iter().flat_map(SetupTable::durations).max().unwrap_or(0);
+        let slowest = |operation: &Operation| {
+            setup + self.modes[operation.modes.last()].duration + operation.delay_after
+        };
+        let length = |plan: PlanId| {
+            let operations = &self.operations[self.plans[plan].operations.indexes()];
+            operations.iter().map(slowest).fold(0, Ticks::saturating_add)
+        };
+        let last_release = self.jobs.iter().map(|job| job.release).fold(self.now, Ticks::max);
+        let lots = self.lots.iter().filter_map(|lot| lot.plans.iter().map(length).max());
+        lots.fold(last_release, Ticks::saturating_add)
+    }
+
+    /// The common factor of all times: without needless waiting, all work starts and ends a
+    /// multiple of this after `now`.
+    pub fn granularity(&self) -> Ticks {
+        let durations = self.modes.iter().map(|mode| mode.duration);
+        let delays = self.operations.iter().map(|operation| operation.delay_after);
+        let setups = self.setup_tables.iter().flat_map(SetupTable::durations);
+        let releases = ids_of(&self.jobs).map(|job| self.earliest_start(job) - self.now);
+        durations.chain(delays).chain(setups).chain(releases).fold(0, num_integer::gcd).max(1)
+    }
+}

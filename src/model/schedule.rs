@@ -1,0 +1,23 @@
+//! What runs where and when.
+
+use super::{MachineId, OperationId, Ticks};
+
+/// Any list of placements: only the checker says whether it is a good one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Schedule {
+    pub placements: Vec<Placement>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Placement {
+    pub operation: OperationId,
+    pub machine: MachineId,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+impl Placement {
+    pub fn occupies_machine(&self) -> bool {
+        self.end > self.start
+    }
+}

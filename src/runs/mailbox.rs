@@ -1,0 +1,77 @@
+//! Where a search leaves its news, so that it never waits for whoever reads them.
+
+use std::collections::VecDeque;
+
+use parking_lot::Mutex;
+use tokio::sync::Notify;
+
+use crate::{api::proto, model::Schedule, search::Progress};
+
+/// A reader that is this many generations behind loses them, and goes on from the latest.
+const LONGEST_BACKLOG: usize = 1024;
+
+pub enum News {
+    Started(proto::Started),
+    Progress(proto::Progress),
+    /// It has yet to be checked.
+    Improved(Schedule, Progress),
+}
+
+#[derive(Default)]
+pub struct Mailbox {
+    unread: Mutex<VecDeque<News>>,
+    bell: Notify,
+}
+
+impl Mailbox {
+    pub fn post(&self, mut news: News) {
+        let mut unread = self.unread.lock();
+        match &mut news {
+            News::Progress(latest) if unread.len() >= LONGEST_BACKLOG => {
+                unread.retain(|old| {
+                    let News::Progress(old) = old else { return true };
+                    latest.missed += 1 + old.missed;
+                    false
+                });
+            }
+            News::Improved(..) => unread.retain(|old| !matches!(old, News::Improved(..))),
+            _ => {}
+        }
+        unread.push_back(news);
+        self.bell.notify_one();
+    }
+
+    pub fn take(&self) -> Option<News> {
+        self.unread.lock().pop_front()
+    }
+
+    /// Waits until there may be something to take.
+    pub async fn ring(&self) {
+        self.bell.notified().await;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reader_that_falls_behind_learns_how_much_it_missed() {
+        let mailbox = Mailbox::default();
+        mailbox.post(News::Started(proto::Started::default()));
+        for generation in 0..5000 {
+            mailbox.post(News::Progress(proto::Progress {
+                generation: Some(generation),
+                ..Default::default()
+            }));
+        }
+        assert!(matches!(mailbox.take(), Some(News::Started(_))));
+        let (mut expected, mut read) = (0, 0);
+        while let Some(News::Progress(progress)) = mailbox.take() {
+            assert_eq!(progress.generation(), expected + progress.missed);
+            (expected, read) = (progress.generation() + 1, read + 1);
+        }
+        assert_eq!(expected, 5000);
+        assert!(read <= LONGEST_BACKLOG);
+    }
+}

@@ -1,0 +1,96 @@
+//! What the genetic loop needs from a representation of schedules.
+
+use std::time::Duration;
+
+use super::Turn;
+use crate::model::{Schedule, Score};
+
+pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Every method is a pure function of its arguments, which makes a run independent of threads.
+pub trait Engine: Sync {
+    type Individual: Clone + Send + Sync;
+
+    const NAME: &'static str;
+
+    /// Makes the member of the first population with this index, quickly.
+    fn found(&self, index: usize, rng: &mut Rng) -> Self::Individual;
+
+    fn cross(&self, parents: [&Self::Individual; 2], rng: &mut Rng) -> Self::Individual;
+
+    /// Searches from `start` for as long as `effort` allows. The result is never worse.
+    fn improve(
+        &self,
+        start: Self::Individual,
+        rng: &mut Rng,
+        effort: &mut Effort,
+    ) -> Self::Individual;
+
+    /// From 0 for clones up to 1.
+    fn distance(&self, a: &Self::Individual, b: &Self::Individual) -> f64;
+
+    fn score(&self, individual: &Self::Individual) -> Score;
+
+    fn schedule(&self, individual: &Self::Individual) -> Schedule;
+
+    fn appetite(&self) -> Appetite;
+}
+
+/// What local search costs and wants on one problem. Estimated from its size, never timed.
+#[derive(Clone, Copy, Debug)]
+pub struct Appetite {
+    pub steps_per_second: f64,
+    /// The steps after which a child has mostly got what it will get.
+    pub steps_per_child: f64,
+    /// The generations without a better schedule after which the search has converged.
+    pub patience: u32,
+}
+
+/// The steps of local search that one child may take.
+pub struct Effort<'a> {
+    allowed: u32,
+    taken: u32,
+    steps_between_polls: u32,
+    next_poll: u32,
+    turn: Box<dyn Turn + 'a>,
+    interrupted: &'a dyn Fn() -> bool,
+}
+
+impl<'a> Effort<'a> {
+    const POLL_INTERVAL: Duration = Duration::from_micros(200);
+
+    pub fn new(
+        allowed: u32,
+        appetite: Appetite,
+        turn: Box<dyn Turn + 'a>,
+        interrupted: &'a dyn Fn() -> bool,
+    ) -> Self {
+        let steps_between_polls = appetite.steps_per_second * Self::POLL_INTERVAL.as_secs_f64();
+        let steps_between_polls = (steps_between_polls as u32).max(1);
+        Self { allowed, taken: 0, steps_between_polls, next_poll: 0, turn, interrupted }
+    }
+
+    /// Takes one step, unless the steps are spent or the search is over.
+    #[inline]
+    pub fn step(&mut self) -> bool {
+        if self.taken == self.next_poll {
+            self.poll();
+        }
+        let may_go_on = self.taken < self.allowed;
+        self.taken += u32::from(may_go_on);
+        may_go_on
+    }
+
+    pub fn taken(&self) -> u32 {
+        self.taken
+    }
+
+    #[cold]
+    fn poll(&mut self) {
+        self.next_poll = self.taken.saturating_add(self.steps_between_polls);
+        self.turn.offer();
+        if (self.interrupted)() {
+            self.allowed = self.taken;
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! From a sequence to its graph.
+//!
+//! A node has two arcs in and two out, and no more. Releases and delays become nodes that only take
+//! time. Where many lots wait for many others, they meet in a chain of empty nodes, linked like a
+//! machine's queue: lots come in and go out by the job arcs.
+
+use super::{
+    GraphEngine,
+    network::{Label, Link, NOTHING, Network, Node, Time},
+};
+use crate::model::*;
+
+impl<'a> Network<'a> {
+    pub fn build(engine: &'a GraphEngine<'a>, sequence: &[ModeId]) -> Self {
+        let problem = engine.problem;
+        let mut builder = Builder {
+            network: Network {
+                engine,
+                nodes: vec![Node::default()],
+                labels: vec![Label::default()],
+                order: Vec::new(),
+                ranks: vec![0],
+                queues: vec![Vec::new(); problem.machines.len()],
+                sinks: Vec::new(),
+                marks: Vec::new(),
+                displaced: Vec::new(),
+            },
+            lot_ends: vec![NOTHING; problem.lots.len()],
+            entrances: vec![NOTHING; problem.jobs.len()],
+            exits: vec![NOTHING; problem.jobs.len()],
+        };
+        sequence.iter().for_each(|&mode| builder.add_operation(mode));
+        let mut network = builder.network;
+        network.marks.resize(network.nodes.len(), false);
+        network.retime(0, network.order.len() - 1);
+        network
+    }
+}
+
+struct Builder<'a> {
+    network: Network<'a>,
+    /// The latest node of each lot.
+    lot_ends: Vec<Link>,
+    /// The latest node of the chain in which each job waits for its predecessors.
+    entrances: Vec<Link>,
+    /// The latest node of the chain in which each job gathers its lots.
+    exits: Vec<Link>,
+}
+
+impl Builder<'_> {
+    fn add_operation(&mut self, mode: ModeId) {
+        let engine = self.network.engine;
+        let problem = engine.problem;
+        let Mode { operation, machine, duration } = problem.modes[mode];
+        let Operation { lot, family, delay_after, .. } = problem.operations[operation];
+        let job = problem.lots[lot].job;
+
+        let previous = match self.lot_ends[lot] {
+            NOTHING => self.enter(job),
+            link => link,
+        };
+        let mut link = self.add(previous, NOTHING, engine.durations[mode]);
+        let machine = (duration > 0).then_some(machine);
+        self.network.labels[link as usize] = Label { mode: Some(mode), machine, family };
+        if let Some(machine) = machine {
+            let last = self.network.queues[machine].last().copied().unwrap_or(NOTHING);
+            self.network.join(machine, last, link);
+            self.network.queues[machine].push(link);
+        }
+        if delay_after > 0 {
+            link = self.add(link, NOTHING, engine.time(delay_after));
+        }
+        self.lot_ends[lot] = link;
+        match problem.next_in_plan(operation) {
+            Some(_) => {}
+            None if problem.jobs[job].successors.is_empty() => self.network.sinks.push(link),
+            None => self.exits[job] = self.add(link, self.exits[job], 0),
+        }
+    }
+
+    /// The node that a lot of `job` starts after.
+    fn enter(&mut self, job: JobId) -> Link {
+        let engine = self.network.engine;
+        let wait = engine.time(engine.problem.earliest_start(job) - engine.problem.now);
+        let predecessors = &engine.problem.jobs[job].predecessors;
+        if predecessors.is_empty() {
+            return if wait == 0 { NOTHING } else { self.add(NOTHING, NOTHING, wait) };
+        }
+        if self.entrances[job] == NOTHING {
+            self.entrances[job] = self.add(NOTHING, NOTHING, wait);
+            for &other in predecessors {
+                self.exits[other] = self.add(NOTHING, self.exits[other], 0);
+                self.entrances[job] = self.add(self.exits[other], self.entrances[job], 0);
+            }
+        }
+        self.entrances[job] = self.add(NOTHING, self.entrances[job], 0);
+        self.entrances[job]
+    }
+
+    fn add(&mut self, job_prev: Link, machine_prev: Link, duration: Time) -> Link {
+        let Network { nodes, labels, order, ranks, .. } = &mut self.network;
+        let link = nodes.len() as Link;
+        nodes.push(Node { job_prev, machine_prev, duration, ..Node::default() });
+        nodes[job_prev as usize].job_next = link;
+        nodes[machine_prev as usize].machine_next = link;
+        labels.push(Label::default());
+        ranks.push(order.len() as u32);
+        order.push(link);
+        link
+    }
+}

@@ -1,0 +1,102 @@
+//! The graph engine: makespan, by tabu search on the disjunctive graph.
+
+mod build;
+mod left_shift;
+mod moves;
+mod network;
+mod segment;
+mod tabu;
+
+use super::{
+    Effort, Engine, Rng,
+    engine::Appetite,
+    sequence::{self, Individual, Sequence},
+    setup_times::SetupTimes,
+};
+use crate::model::*;
+use network::{Network, Time};
+
+/// Leaves room in a [`Time`] for rounding up, and for estimates that add a head to a tail.
+const LONGEST_HORIZON: Ticks = 1 << 29;
+
+pub struct GraphEngine<'a> {
+    problem: &'a Problem,
+    /// The ticks in one [`Time`]. It is their common factor where the horizon then fits. Otherwise
+    /// the search sees times rounded up by parts in a billion of the horizon; scores are always exact.
+    unit: Ticks,
+    /// By mode.
+    durations: Vec<Time>,
+    setups: SetupTimes<'a>,
+    operation_count: usize,
+}
+
+impl<'a> GraphEngine<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let coarsest = num_integer::div_ceil(problem.horizon() - problem.now, LONGEST_HORIZON);
+        let unit = problem.granularity().max(coarsest);
+        let scaled = |mode: &Mode| num_integer::div_ceil(mode.duration, unit) as Time;
+        Self {
+            problem,
+            unit,
+            durations: problem.modes.iter().map(scaled).collect(),
+            setups: SetupTimes::new(problem, unit),
+            operation_count: problem.operation_count(),
+        }
+    }
+
+    fn time(&self, ticks: Ticks) -> Time {
+        num_integer::div_ceil(ticks, self.unit) as Time
+    }
+
+    /// Scores a sequence, and sorts it by start so that its ranks mean something to crossover.
+    fn individual(&self, sequence: Sequence) -> Individual {
+        let (schedule, makespan) = left_shift::decode(self.problem, &sequence);
+        let mut timed: Vec<_> = schedule.placements.iter().zip(sequence).collect();
+        timed.sort_by_key(|(placement, _)| placement.start);
+        let sequence = timed.into_iter().map(|(_, mode)| mode).collect();
+        Individual::new(self.problem, sequence, Score::of_makespan(self.problem, makespan))
+    }
+}
+
+impl Engine for GraphEngine<'_> {
+    type Individual = Individual;
+
+    const NAME: &'static str = "graph";
+
+    fn found(&self, index: usize, rng: &mut Rng) -> Individual {
+        let noise = (index as f64 * 0.2).min(1.0);
+        self.individual(sequence::dispatch(self.problem, noise, rng))
+    }
+
+    fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
+        self.individual(sequence::blend(self.problem, parents.map(|parent| &parent.sequence), rng))
+    }
+
+    fn improve(&self, start: Individual, rng: &mut Rng, effort: &mut Effort) -> Individual {
+        let network = Network::build(self, &start.sequence);
+        let found = self.individual(tabu::search(network, rng, effort));
+        if found.score <= start.score { found } else { start }
+    }
+
+    fn distance(&self, a: &Individual, b: &Individual) -> f64 {
+        a.distance(b, self.problem)
+    }
+
+    fn score(&self, individual: &Individual) -> Score {
+        individual.score
+    }
+
+    fn schedule(&self, individual: &Individual) -> Schedule {
+        left_shift::decode(self.problem, &individual.sequence).0
+    }
+
+    fn appetite(&self) -> Appetite {
+        let operations = self.operation_count as f64;
+        let slowdown = if self.problem.has_machine_choices() { 2.0 } else { 1.0 };
+        Appetite {
+            steps_per_second: 2e8 / (operations + 50.0) / slowdown,
+            steps_per_child: 50.0 * operations / slowdown,
+            patience: (self.operation_count as u32 / 4).max(12),
+        }
+    }
+}

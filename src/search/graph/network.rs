@@ -1,0 +1,243 @@
+//! The disjunctive graph of one schedule, kept timed as operations move.
+
+use rand::RngExt;
+
+use super::GraphEngine;
+use crate::{model::*, search::Rng};
+
+/// Since `now`, in the engine's unit.
+pub type Time = i32;
+
+/// A position in [`Network::nodes`].
+pub type Link = u32;
+
+/// The node at the end of every missing arc. Its times stay zero, which spares the passes a branch.
+pub const NOTHING: Link = 0;
+
+/// All that a pass over the graph touches, in half a cache line.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(32))]
+pub struct Node {
+    pub job_prev: Link,
+    pub machine_prev: Link,
+    pub job_next: Link,
+    pub machine_next: Link,
+    pub duration: Time,
+    /// The changeover from `machine_prev`.
+    pub setup: Time,
+    /// Its earliest end.
+    pub end: Time,
+    /// The longest path from its start to the end of the schedule.
+    pub tail: Time,
+}
+
+/// What a node stands for. Waits and joins have no mode; they and zero-length operations have no machine.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Label {
+    pub mode: Option<ModeId>,
+    pub machine: Option<MachineId>,
+    pub family: FamilyId,
+}
+
+pub struct Network<'a> {
+    pub engine: &'a GraphEngine<'a>,
+    pub nodes: Vec<Node>,
+    pub labels: Vec<Label>,
+    /// Every node but [`NOTHING`], each after those that have an arc to it.
+    pub order: Vec<Link>,
+    /// The position of each node in `order`.
+    pub ranks: Vec<u32>,
+    /// The nodes of each machine, in order.
+    pub queues: Vec<Vec<Link>>,
+    /// The last nodes of the lots that nothing waits for.
+    pub sinks: Vec<Link>,
+    pub marks: Vec<bool>,
+    pub displaced: Vec<Link>,
+}
+
+impl Network<'_> {
+    #[inline]
+    pub fn node(&self, link: Link) -> &Node {
+        &self.nodes[link as usize]
+    }
+
+    #[inline]
+    pub fn label(&self, link: Link) -> &Label {
+        &self.labels[link as usize]
+    }
+
+    #[inline]
+    fn rank(&self, link: Link) -> usize {
+        self.ranks[link as usize] as usize
+    }
+
+    /// The changeover between two nodes, were they neighbours on `machine`.
+    #[inline]
+    pub fn setup(&self, machine: MachineId, from: Link, to: Link) -> Time {
+        let setups = &self.engine.setups;
+        if !setups.apply_to(machine) || to == NOTHING {
+            return 0;
+        }
+        let from =
+            if from == NOTHING { setups.initial_family(machine) } else { self.label(from).family };
+        setups.between(machine, from, self.label(to).family) as Time
+    }
+
+    /// False only where there is surely no path from `from` to `to`.
+    #[inline]
+    pub fn may_lead(&self, from: Link, to: Link) -> bool {
+        let (a, b) = (self.node(from), self.node(to));
+        from == to
+            || (a.end <= b.end - b.duration
+                && a.tail - a.duration >= b.tail
+                && from != NOTHING
+                && to != NOTHING)
+    }
+
+    pub fn makespan(&self) -> Time {
+        self.sinks.iter().map(|&sink| self.node(sink).end).max().unwrap_or(0)
+    }
+
+    /// Fills `path` with one of the longest paths, at random.
+    pub fn critical_path(&self, makespan: Time, rng: &mut Rng, path: &mut Vec<Link>) {
+        path.clear();
+        path.extend(self.sinks.iter().filter(|&&sink| self.node(sink).end == makespan));
+        let mut link = path[rng.random_range(0..path.len())];
+        path.clear();
+        let mut coins: u64 = rng.random();
+        while link != NOTHING {
+            path.push(link);
+            let node = self.node(link);
+            let by_job = self.node(node.job_prev).end;
+            let by_machine = self.node(node.machine_prev).end + node.setup;
+            coins = coins.rotate_right(1);
+            let follow_machine = by_machine + (coins & 1) as Time > by_job;
+            link = if follow_machine { node.machine_prev } else { node.job_prev };
+        }
+        path.reverse();
+    }
+
+    /// Moves an operation to `mode`'s machine, right after `after`. That must make no cycle.
+    pub fn relocate(&mut self, link: Link, mode: ModeId, after: Link) {
+        self.unlink(link);
+        let machine = self.engine.problem.modes[mode].machine;
+        let label = &mut self.labels[link as usize];
+        (label.mode, label.machine) = (Some(mode), Some(machine));
+        self.nodes[link as usize].duration = self.engine.durations[mode];
+        let before = self.insert(link, machine, after);
+
+        let rank = self.rank(link);
+        let (first, last) = if after != NOTHING && self.rank(after) > rank {
+            self.postpone(rank, self.rank(after))
+        } else if before != NOTHING && self.rank(before) < rank {
+            self.advance(self.rank(before), rank)
+        } else {
+            (rank, rank)
+        };
+        self.retime(first, last);
+        debug_assert!(self.is_timed());
+    }
+
+    /// Recomputes ends from rank `first` on, and tails from rank `last` back.
+    pub fn retime(&mut self, first: usize, last: usize) {
+        let nodes = &mut self.nodes[..];
+        for &link in &self.order[first..] {
+            let node = &nodes[link as usize];
+            let by_job = nodes[node.job_prev as usize].end;
+            let by_machine = nodes[node.machine_prev as usize].end + node.setup;
+            nodes[link as usize].end = by_job.max(by_machine) + node.duration;
+        }
+        for &link in self.order[..=last].iter().rev() {
+            let node = &nodes[link as usize];
+            let next = &nodes[node.machine_next as usize];
+            let by_job = nodes[node.job_next as usize].tail;
+            nodes[link as usize].tail = by_job.max(next.tail + next.setup) + node.duration;
+        }
+    }
+
+    fn is_timed(&mut self) -> bool {
+        let before = self.nodes.clone();
+        self.retime(0, self.order.len() - 1);
+        let is_ordered = |&link: &Link| {
+            let Node { job_prev, machine_prev, .. } = *self.node(link);
+            [job_prev, machine_prev]
+                .iter()
+                .all(|&it| it == NOTHING || self.rank(it) < self.rank(link))
+        };
+        before == self.nodes && self.order.iter().all(is_ordered)
+    }
+
+    fn unlink(&mut self, link: Link) {
+        let Some(machine) = self.label(link).machine else { return };
+        let Node { machine_prev, machine_next, .. } = *self.node(link);
+        self.join(machine, machine_prev, machine_next);
+        let position = self.position_after(machine, machine_prev);
+        self.queues[machine].remove(position);
+    }
+
+    /// Returns the node that now follows `link`.
+    fn insert(&mut self, link: Link, machine: MachineId, after: Link) -> Link {
+        let position = self.position_after(machine, after);
+        let before = self.queues[machine].get(position).copied().unwrap_or(NOTHING);
+        self.queues[machine].insert(position, link);
+        self.join(machine, after, link);
+        self.join(machine, link, before);
+        before
+    }
+
+    fn position_after(&self, machine: MachineId, link: Link) -> usize {
+        match link {
+            NOTHING => 0,
+            _ => self.queues[machine].partition_point(|&other| self.rank(other) <= self.rank(link)),
+        }
+    }
+
+    pub fn join(&mut self, machine: MachineId, from: Link, to: Link) {
+        let setup = self.setup(machine, from, to);
+        self.nodes[from as usize].machine_next = to;
+        let to = &mut self.nodes[to as usize];
+        (to.machine_prev, to.setup) = (from, setup);
+    }
+
+    /// Repairs the order where the node at `first` must now follow the one at `last`.
+    fn postpone(&mut self, first: usize, last: usize) -> (usize, usize) {
+        self.sift(first..=last, |node| [node.job_prev, node.machine_prev]);
+        (first, last)
+    }
+
+    /// Repairs the order where the node at `last` must now precede the one at `first`.
+    fn advance(&mut self, first: usize, last: usize) -> (usize, usize) {
+        self.sift((first..=last).rev(), |node| [node.job_next, node.machine_next]);
+        (first, last)
+    }
+
+    /// Carries the node at the first of `ranks`, and all that hang on it, past the others there.
+    fn sift(
+        &mut self,
+        ranks: impl Iterator<Item = usize> + Clone,
+        hooks: impl Fn(&Node) -> [Link; 2],
+    ) {
+        let Self { nodes, order, ranks: rank_of, marks, displaced, .. } = self;
+        let mut vacant = ranks.clone();
+        let mut settle = |link: Link, order: &mut [Link]| {
+            if let Some(rank) = vacant.next() {
+                order[rank] = link;
+                rank_of[link as usize] = rank as u32;
+            }
+        };
+        for rank in ranks {
+            let link = order[rank];
+            let [a, b] = hooks(&nodes[link as usize]);
+            if displaced.is_empty() | marks[a as usize] | marks[b as usize] {
+                marks[link as usize] = true;
+                displaced.push(link);
+            } else {
+                settle(link, order);
+            }
+        }
+        for link in displaced.drain(..) {
+            marks[link as usize] = false;
+            settle(link, order);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! A run of operations on one machine, summed up so that any move is estimated in constant time.
+
+use super::network::{Link, Network, Time};
+use crate::model::MachineId;
+
+/// The longest paths through a run, by where they enter and leave it: at its two ends, or by a job arc.
+#[derive(Clone, Copy)]
+pub struct Segment {
+    first: Link,
+    last: Link,
+    end_to_end: Time,
+    /// From the start of the schedule, in by a job arc, to the run's end.
+    job_to_end: Time,
+    /// From the run's start, out by a job arc, to the end of the schedule.
+    start_to_job: Time,
+    job_to_job: Time,
+}
+
+impl Segment {
+    /// One operation that takes `duration`.
+    #[inline]
+    pub fn of(network: &Network, link: Link, duration: Time) -> Self {
+        let node = network.node(link);
+        let (ready, rest) = (network.node(node.job_prev).end, network.node(node.job_next).tail);
+        Self {
+            first: link,
+            last: link,
+            end_to_end: duration,
+            job_to_end: ready + duration,
+            start_to_job: duration + rest,
+            job_to_job: ready + duration + rest,
+        }
+    }
+
+    #[inline]
+    pub fn then(self, next: Self, network: &Network, machine: MachineId) -> Self {
+        let setup = network.setup(machine, self.last, next.first);
+        let across = self.job_to_end + setup + next.start_to_job;
+        Self {
+            first: self.first,
+            last: next.last,
+            end_to_end: self.end_to_end + setup + next.end_to_end,
+            job_to_end: next.job_to_end.max(self.job_to_end + setup + next.end_to_end),
+            start_to_job: self.start_to_job.max(self.end_to_end + setup + next.start_to_job),
+            job_to_job: self.job_to_job.max(next.job_to_job).max(across),
+        }
+    }
+
+    /// The longest path through the run, were it between `prev` and `next` on `machine`.
+    #[inline]
+    pub fn between(self, prev: Link, next: Link, network: &Network, machine: MachineId) -> Time {
+        let start = network.node(prev).end + network.setup(machine, prev, self.first);
+        let rest = network.setup(machine, self.last, next) + network.node(next).tail;
+        let from_prev = start + self.start_to_job.max(self.end_to_end + rest);
+        from_prev.max(self.job_to_end + rest).max(self.job_to_job)
+    }
+}

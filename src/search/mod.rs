@@ -1,0 +1,45 @@
+//! The hybrid genetic algorithm: one loop, over the engine that suits the problem.
+//!
+//! Nothing here reads a clock, prints or waits for anyone: the [`Host`] does what is needed of that.
+
+mod engine;
+mod genetic;
+pub mod graph;
+mod host;
+mod population;
+mod sequence;
+mod setup_times;
+mod sizing;
+mod statistics;
+mod stopping;
+#[cfg(test)]
+mod tests;
+
+pub use engine::{Effort, Engine, Rng};
+pub use host::{Host, Turn};
+pub use sizing::{Parameters, Sizing};
+pub use statistics::Progress;
+pub use stopping::{StopReason, StoppingRule};
+
+use crate::model::{Problem, Schedule};
+use graph::GraphEngine;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub seed: u64,
+    pub threads: usize,
+    pub stopping: StoppingRule,
+    pub parameters: Parameters,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub schedule: Schedule,
+    pub reason: StopReason,
+    pub progress: Progress,
+}
+
+/// Searches on the current rayon pool until a stopping rule is met.
+pub fn solve(problem: &Problem, options: &Options, host: &dyn Host) -> Outcome {
+    genetic::evolve(problem, &GraphEngine::new(problem), options, host)
+}

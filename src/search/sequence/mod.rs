@@ -1,0 +1,59 @@
+//! The chromosome of the general engines: every operation's mode, in an order that could be run.
+
+mod blend;
+mod dispatch;
+mod routing;
+
+pub use blend::blend;
+pub use dispatch::dispatch;
+
+use crate::model::*;
+
+/// One mode for each operation of one plan of each lot. An operation comes after those before it in
+/// its plan, and after all of its job's predecessors; machines run theirs in this order.
+pub type Sequence = Vec<ModeId>;
+
+#[derive(Clone, Debug)]
+pub struct Individual {
+    pub sequence: Sequence,
+    pub score: Score,
+    /// By operation.
+    slots: Vec<Slot>,
+}
+
+/// An operation's machine, and its position in that machine's queue.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Slot {
+    machine: u32,
+    position: u32,
+}
+
+impl Slot {
+    const NONE: Self = Self { machine: u32::MAX, position: 0 };
+}
+
+impl Individual {
+    pub fn new(problem: &Problem, sequence: Sequence, score: Score) -> Self {
+        let mut slots = vec![Slot::NONE; problem.operations.len()];
+        let mut queued = vec![0; problem.machines.len()];
+        for mode in sequence.iter().map(|&id| problem.modes[id]).filter(|mode| mode.duration > 0) {
+            let position = queued[mode.machine];
+            slots[mode.operation] = Slot { machine: mode.machine.index() as u32, position };
+            queued[mode.machine] += 1;
+        }
+        Self { sequence, score, slots }
+    }
+
+    /// How far operations are from their places in `other`, from 0 to 1. Moving through a quarter
+    /// of a typical queue counts as much as changing the machine or the plan.
+    pub fn distance(&self, other: &Self, problem: &Problem) -> f64 {
+        let far = (self.sequence.len() / problem.machines.len() / 4).max(1) as u32;
+        let (mut total, mut count) = (0, 0);
+        for (a, b) in self.slots.iter().zip(&other.slots) {
+            let apart = if a.machine == b.machine { a.position.abs_diff(b.position) } else { far };
+            total += u64::from(apart.min(far));
+            count += u64::from(*a != Slot::NONE || *b != Slot::NONE);
+        }
+        total as f64 / (count.max(1) * u64::from(far)) as f64
+    }
+}

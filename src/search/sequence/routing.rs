@@ -1,0 +1,71 @@
+//! Choosing plans and machines so that the load is light and even, with no regard to order.
+
+use rand::{RngExt, seq::SliceRandom};
+
+use crate::{model::*, search::Rng};
+
+/// How sharply each pass in turn penalises the fullest machines. The first passes keep the total
+/// work low; the last ones level it.
+const POWERS: [i32; 6] = [2, 2, 3, 4, 8, 16];
+/// The modes that all passes together may visit.
+const WORK_ALLOWED: usize = 2_000_000;
+
+/// The modes of one plan for each lot.
+pub fn balance(problem: &Problem, rng: &mut Rng) -> Vec<Vec<ModeId>> {
+    let mut balancer = Balancer { problem, loads: vec![0.0; problem.machines.len()], power: 2 };
+    let mut routes = vec![Vec::new(); problem.lots.len()];
+    let mut lots: Vec<LotId> = ids_of(&problem.lots).collect();
+    let has_choices = problem.has_machine_choices() || problem.has_plan_choices();
+    let passes = if has_choices { WORK_ALLOWED / problem.modes.len() } else { 0 };
+    for power in POWERS.into_iter().take(passes.clamp(1, rng.random_range(2..=POWERS.len()))) {
+        balancer.power = power;
+        lots.shuffle(rng);
+        for &lot in &lots {
+            balancer.shift_load(&routes[lot], -1.0);
+            routes[lot] = balancer.cheapest_route(lot);
+            balancer.shift_load(&routes[lot], 1.0);
+        }
+    }
+    routes
+}
+
+struct Balancer<'a> {
+    problem: &'a Problem,
+    loads: Vec<f64>,
+    power: i32,
+}
+
+impl Balancer<'_> {
+    fn cheapest_route(&mut self, lot: LotId) -> Vec<ModeId> {
+        let plans = self.problem.lots[lot].plans.iter().map(|plan| self.route(plan));
+        plans.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, route)| route).unwrap_or_default()
+    }
+
+    /// The cheapest modes of a plan, and what they add to the sum of the loads' powers.
+    fn route(&mut self, plan: PlanId) -> (f64, Vec<ModeId>) {
+        let problem = self.problem;
+        let (mut total, mut route) = (0.0, Vec::new());
+        for operation in problem.plans[plan].operations.iter() {
+            let modes = problem.operations[operation].modes.iter().map(|id| (self.cost(id), id));
+            if let Some((cost, mode)) = modes.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                total += cost;
+                route.push(mode);
+                self.shift_load(&[mode], 1.0);
+            }
+        }
+        self.shift_load(&route, -1.0);
+        (total, route)
+    }
+
+    fn cost(&self, mode: ModeId) -> f64 {
+        let Mode { machine, duration, .. } = self.problem.modes[mode];
+        let load = self.loads[machine];
+        (load + duration as f64).powi(self.power) - load.powi(self.power)
+    }
+
+    fn shift_load(&mut self, route: &[ModeId], sign: f64) {
+        for mode in route.iter().map(|&id| self.problem.modes[id]) {
+            self.loads[mode.machine] += sign * mode.duration as f64;
+        }
+    }
+}

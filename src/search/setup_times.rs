@@ -1,0 +1,85 @@
+//! Setup times as the engines want them: one load each, in the engine's own unit.
+
+use crate::model::*;
+
+/// Past this many cells in all, times are looked up in the problem's tables instead.
+const MOST_CELLS: usize = 6_000_000;
+
+pub struct SetupTimes<'a> {
+    problem: &'a Problem,
+    unit: Ticks,
+    /// One matrix a table, each with a last row of zeros for a machine that is set up for nothing.
+    cells: Vec<Ticks>,
+    matrix_of_machine: Vec<Option<usize>>,
+}
+
+impl<'a> SetupTimes<'a> {
+    /// Times are in multiples of `unit`, rounded up.
+    pub fn new(problem: &'a Problem, unit: Ticks) -> Self {
+        let families = problem.family_count;
+        let matrix_size = (families + 1) * families;
+        let mut cells = Vec::new();
+        if matrix_size.saturating_mul(problem.setup_tables.len()) <= MOST_CELLS {
+            cells.extend(problem.setup_tables.iter().flat_map(|table| paint(table, families)));
+            cells.iter_mut().for_each(|cell| *cell = num_integer::div_ceil(*cell, unit));
+        }
+        let matrix = |machine: &Machine| Some(machine.setup_table?.index() * matrix_size);
+        Self {
+            problem,
+            unit,
+            cells,
+            matrix_of_machine: problem.machines.iter().map(matrix).collect(),
+        }
+    }
+
+    /// What to pass as `from` for the first operation on `machine`.
+    pub fn initial_family(&self, machine: MachineId) -> FamilyId {
+        let nothing = FamilyId::new(self.problem.family_count);
+        self.problem.machines[machine].initial_family.unwrap_or(nothing)
+    }
+
+    pub fn apply_to(&self, machine: MachineId) -> bool {
+        self.matrix_of_machine[machine].is_some()
+    }
+
+    #[inline]
+    pub fn between(&self, machine: MachineId, from: FamilyId, to: FamilyId) -> Ticks {
+        let Some(matrix) = self.matrix_of_machine[machine] else { return 0 };
+        match self.cells.get(matrix + from.index() * self.problem.family_count + to.index()) {
+            Some(&time) => time,
+            None => self.look_up(machine, from, to),
+        }
+    }
+
+    #[cold]
+    fn look_up(&self, machine: MachineId, from: FamilyId, to: FamilyId) -> Ticks {
+        let from = (from.index() < self.problem.family_count).then_some(from);
+        num_integer::div_ceil(self.problem.setup(machine, from, to), self.unit)
+    }
+}
+
+/// Lays the table's times over one another, from the least specific to the most.
+fn paint(table: &SetupTable, families: usize) -> Vec<Ticks> {
+    let all = || (0..families).map(FamilyId::new);
+    let rule = |from, to| table.rules.get(&(from, to)).copied();
+    let columns: Vec<_> = all().map(|to| rule(None, Some(to))).collect();
+    let mut cells = Vec::with_capacity((families + 1) * families);
+    for from in all() {
+        let row = rule(Some(from), None).or(rule(None, None)).unwrap_or(0);
+        cells.extend(all().map(|to| if to == from { 0 } else { columns[to].unwrap_or(row) }));
+    }
+    cells.resize((families + 1) * families, 0);
+    let mut set =
+        |from: FamilyId, to: FamilyId, time| cells[from.index() * families + to.index()] = time;
+    for (&from, row) in &table.matrix_index {
+        for (&to, column) in &table.matrix_index {
+            set(from, to, table.matrix[row * table.matrix_index.len() + column]);
+        }
+    }
+    for (&pair, &time) in &table.rules {
+        if let (Some(from), Some(to)) = pair {
+            set(from, to, time);
+        }
+    }
+    cells
+}

@@ -1,0 +1,50 @@
+//! How large a population the problem and the budget can afford.
+
+use super::{Options, engine::Appetite};
+
+/// What the caller fixed; the rest is chosen.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Parameters {
+    pub population: Option<usize>,
+    pub local_search_steps: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sizing {
+    pub population: usize,
+    /// Made in each generation.
+    pub children: usize,
+    /// Of local search, for each child.
+    pub steps: u32,
+}
+
+/// The core-seconds assumed where no time limit is given. The real thread count must not enter, or
+/// it would change the result.
+const ASSUMED_BUDGET: f64 = 20.0;
+/// A population takes about this many generations per member to converge.
+const GENERATIONS_PER_MEMBER: f64 = 6.0;
+const LARGEST_POPULATION: f64 = 32.0;
+const LARGEST_OPEN_ENDED_POPULATION: f64 = 8.0;
+/// Children are cut short rather than have fewer than this many in a whole search.
+const FEWEST_CHILDREN: f64 = 100.0;
+
+impl Sizing {
+    pub fn choose(appetite: Appetite, options: &Options) -> Self {
+        let (seconds, lanes, largest) = match options.stopping.time_limit {
+            Some(limit) => {
+                (limit.as_secs_f64() * options.threads as f64, options.threads, LARGEST_POPULATION)
+            }
+            None => (ASSUMED_BUDGET, 4, LARGEST_OPEN_ENDED_POPULATION),
+        };
+        let all_steps = seconds * appetite.steps_per_second;
+        let affordable = (all_steps / appetite.steps_per_child / GENERATIONS_PER_MEMBER).sqrt();
+        let Parameters { population, local_search_steps } = options.parameters;
+        let population = population.unwrap_or(affordable.clamp(1.0, largest).round() as usize);
+        let steps = appetite.steps_per_child.min(all_steps / FEWEST_CHILDREN).ceil() as u32;
+        Self {
+            population,
+            children: population.next_multiple_of(lanes),
+            steps: local_search_steps.unwrap_or(steps),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! When a search ends.
+
+use std::time::Duration;
+
+use super::Progress;
+
+/// How long a search with no rule of its own may take.
+const DEFAULT_TIME: Duration = Duration::from_secs(30);
+
+/// The first rule that is met ends the search.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StoppingRule {
+    pub time_limit: Option<Duration>,
+    pub max_generations: Option<u32>,
+    pub max_stalled_generations: Option<u32>,
+    pub target_objective: Option<f64>,
+    /// The time that the surroundings allow. It ends a search, but is not there to be used up.
+    pub cutoff: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StopReason {
+    Optimal,
+    TargetReached,
+    Requested,
+    TimeLimit,
+    Cutoff,
+    MaxGenerations,
+    Converged,
+}
+
+impl StoppingRule {
+    pub fn reason(
+        &self,
+        progress: &Progress,
+        patience: u32,
+        requested: bool,
+    ) -> Option<StopReason> {
+        let Progress { best, elapsed, generation, stalled, .. } = *progress;
+        let reached = |limit: Option<u32>, count| limit.is_some_and(|limit| count >= limit);
+        [
+            (best <= progress.lower_bound, StopReason::Optimal),
+            (
+                self.target_objective.is_some_and(|it| best.objective <= it),
+                StopReason::TargetReached,
+            ),
+            (requested, StopReason::Requested),
+            (self.own_time().is_some_and(|limit| elapsed >= limit), StopReason::TimeLimit),
+            (self.cutoff.is_some_and(|cutoff| elapsed >= cutoff), StopReason::Cutoff),
+            (
+                reached(self.max_generations.or(Some(u32::MAX)), generation),
+                StopReason::MaxGenerations,
+            ),
+            (reached(self.patience(patience), stalled), StopReason::Converged),
+        ]
+        .into_iter()
+        .find_map(|(met, reason)| met.then_some(reason))
+    }
+
+    pub fn out_of_time(&self, elapsed: Duration) -> bool {
+        self.own_time().into_iter().chain(self.cutoff).any(|limit| elapsed >= limit)
+    }
+
+    /// The share of the budget that is gone. The clock counts only where the search has a time of
+    /// its own, so one that stops on generations can be repeated.
+    pub fn spent(&self, progress: &Progress, patience: u32) -> f64 {
+        let time = self.own_time().map(|limit| limit.min(self.cutoff.unwrap_or(limit)));
+        let shares = [
+            time.map(|limit| progress.elapsed.div_duration_f64(limit)),
+            self.max_generations.map(|limit| f64::from(progress.generation) / f64::from(limit)),
+            self.patience(patience).map(|limit| f64::from(progress.stalled) / f64::from(limit)),
+        ];
+        shares.into_iter().flatten().fold(0.0, f64::max).min(1.0)
+    }
+
+    /// A target may never be reached, so it is no budget.
+    fn has_budget(&self) -> bool {
+        self.time_limit.is_some()
+            || self.max_generations.is_some()
+            || self.max_stalled_generations.is_some()
+    }
+
+    fn own_time(&self) -> Option<Duration> {
+        self.time_limit.or((!self.has_budget()).then_some(DEFAULT_TIME))
+    }
+
+    fn patience(&self, default: u32) -> Option<u32> {
+        self.max_stalled_generations.or((!self.has_budget()).then_some(default))
+    }
+}

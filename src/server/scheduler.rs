@@ -1,0 +1,113 @@
+//! `SchedulerService`.
+
+use std::pin::Pin;
+
+use tokio_stream::{Stream, StreamExt};
+use tonic::{Request, Response, Status};
+
+use super::deadline;
+use crate::{
+    api::{
+        self, Faults, Limits, Source,
+        proto::{scheduler_service_server::SchedulerService, *},
+    },
+    error::Error,
+    examples,
+    formats::File,
+    model::bounds,
+    runs::Runner,
+};
+
+type Answer<T> = Result<Response<T>, Status>;
+
+pub struct Scheduler {
+    runner: Runner,
+}
+
+impl Scheduler {
+    pub fn new(runner: Runner) -> Self {
+        Self { runner }
+    }
+
+    /// Keeps work that grows with the input off the threads that serve calls.
+    async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Limits) -> Result<T, Faults> + Send + 'static,
+    ) -> Answer<T> {
+        let limits = self.runner.limits().clone();
+        let answer =
+            tokio::task::spawn_blocking(move || work(&limits)).await.map_err(Error::from)?;
+        Ok(Response::new(answer.map_err(Error::from)?))
+    }
+}
+
+#[tonic::async_trait]
+impl SchedulerService for Scheduler {
+    type SolveStream = Pin<Box<dyn Stream<Item = Result<SolveResponse, Status>> + Send>>;
+
+    async fn solve(&self, request: Request<SolveRequest>) -> Answer<Self::SolveStream> {
+        let deadline = deadline::of_call(request.metadata());
+        let run = self.runner.solve(request.into_inner(), deadline).await?;
+        Ok(Response::new(Box::pin(run.map(|event| Ok(SolveResponse { event: Some(event?) })))))
+    }
+
+    async fn validate_problem(
+        &self,
+        request: Request<ValidateProblemRequest>,
+    ) -> Answer<ValidateProblemResponse> {
+        self.compute(|limits| {
+            let valid = Source::from(request.into_inner().source).validate(limits)?;
+            Ok(ValidateProblemResponse {
+                size: Some((&valid.problem).into()),
+                lower_bound: bounds::lower_bound(&valid.problem).objective,
+                warnings: valid.warnings.into_warnings(),
+            })
+        })
+        .await
+    }
+
+    async fn evaluate_schedule(
+        &self,
+        request: Request<EvaluateScheduleRequest>,
+    ) -> Answer<EvaluateScheduleResponse> {
+        let EvaluateScheduleRequest { source, schedule } = request.into_inner();
+        self.compute(|limits| {
+            Ok(api::evaluate(Source::from(source).validate(limits)?, &schedule.unwrap_or_default()))
+        })
+        .await
+    }
+
+    async fn import_problem(
+        &self,
+        request: Request<ImportProblemRequest>,
+    ) -> Answer<ImportProblemResponse> {
+        let ImportProblemRequest { content, file_name, instance } = request.into_inner();
+        self.compute(move |limits| {
+            let instance = Some(instance.as_str()).filter(|name| !name.is_empty());
+            let (problem, valid) =
+                File { name: &file_name, content: &content }.import(instance, limits)?;
+            Ok(ImportProblemResponse {
+                problem: Some(problem),
+                size: Some((&valid.problem).into()),
+                warnings: valid.warnings.into_warnings(),
+            })
+        })
+        .await
+    }
+
+    async fn list_examples(&self, _: Request<ListExamplesRequest>) -> Answer<ListExamplesResponse> {
+        let examples = examples::ALL.iter().map(examples::Example::describe).collect();
+        Ok(Response::new(ListExamplesResponse { examples }))
+    }
+
+    async fn get_example(&self, request: Request<GetExampleRequest>) -> Answer<GetExampleResponse> {
+        self.compute(|_| {
+            let example = examples::Example::named(&request.into_inner().name, "name")?;
+            Ok(GetExampleResponse {
+                example: Some(example.describe()),
+                problem: Some(example.problem()?),
+            })
+        })
+        .await
+    }
+}

@@ -1,0 +1,45 @@
+//! The one place where errors become gRPC statuses.
+
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
+
+use crate::{api::Faults, error::Error};
+
+/// A status travels in headers, of which many clients take 8 KiB. The faults are in there three
+/// times: in the message, and in the details with a copy of the message, a third larger as base64.
+const ROOM_FOR_FAULTS: usize = 1700;
+
+impl From<Error> for Status {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Invalid(faults) => invalid_argument(faults),
+            Error::Internal(_) => {
+                tracing::error!(%error, "a call failed");
+                Status::internal(error.to_string())
+            }
+        }
+    }
+}
+
+fn invalid_argument(mut faults: Faults) -> Status {
+    let mut room = ROOM_FOR_FAULTS;
+    let fitting = faults.listed.iter().take_while(|fault| {
+        // Whatever is not plain ASCII is percent-encoded.
+        let size = fault
+            .to_string()
+            .bytes()
+            .map(|byte| if byte.is_ascii_alphanumeric() || byte == b' ' { 1 } else { 2 })
+            .sum();
+        room = room.saturating_sub(size);
+        room > 0
+    });
+    let kept = fitting.count().max(1);
+    faults.unlisted += faults.listed.split_off(kept).len();
+
+    let violations = faults.listed.iter().map(|fault| FieldViolation {
+        reason: fault.reason.code().into(),
+        ..FieldViolation::new(&fault.field, &fault.description)
+    });
+    let details = ErrorDetails::with_bad_request(violations.collect::<Vec<_>>());
+    Status::with_error_details(Code::InvalidArgument, faults.to_string(), details)
+}
