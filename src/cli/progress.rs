@@ -31,7 +31,7 @@ impl ProgressDisplay {
             let [best, mean, bound] =
                 [progress.best, progress.mean, progress.lower_bound].map(number);
             format!(
-                "{seconds:5.1} s  generation {}  best {best}  mean {mean}  bound {bound}",
+                "{seconds:.1} s  generation {}  best {best}  mean {mean}  bound {bound}",
                 progress.generation()
             )
         };

@@ -77,9 +77,11 @@ impl Supervisor {
             })?;
         let outcome = pool.install(|| search::solve(&self.problem, &self.options, self));
         let Progress { generation, evaluations, elapsed, .. } = outcome.progress;
+        let reason = self.stop_reason(outcome.reason);
+        tracing::info!(stop_reason = reason.as_str_name(), generation, "search finished");
         Ok(proto::Finished {
             solution: Some(self.check(outcome.schedule, &outcome.progress)?),
-            stop_reason: self.stop_reason(outcome.reason).into(),
+            stop_reason: reason.into(),
             generations: generation,
             evaluations,
             elapsed: Some(elapsed.into()),

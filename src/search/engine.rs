@@ -70,6 +70,12 @@ impl<'a> Effort<'a> {
         Self { allowed, taken: 0, steps_between_polls, next_poll: 0, turn, interrupted }
     }
 
+    /// For a caller that has a core to itself, and never stops early.
+    pub fn undisturbed(allowed: u32) -> Self {
+        let (turn, interrupted) = (Box::new(()), &|| false);
+        Self { allowed, taken: 0, steps_between_polls: u32::MAX, next_poll: 0, turn, interrupted }
+    }
+
     /// Takes one step, unless the steps are spent or the search is over.
     #[inline]
     pub fn step(&mut self) -> bool {

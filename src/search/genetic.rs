@@ -28,10 +28,15 @@ pub fn evolve<E: Engine>(
     let mut tracker = Tracker::new(bound);
     let (founders, mut evaluations) = nursery.raise(0, |index, rng, _| engine.found(index, rng));
     let mut population = Population::new(engine, founders);
+    // The population drifts among equals; the result stays the one that was last announced.
+    let mut champion = population.best().clone();
     let mut first_spacing = 0.0;
     loop {
         let progress = tracker.record(&population, evaluations, host.elapsed());
-        let best = || engine.schedule(population.best());
+        if progress.stalled == 0 {
+            champion = population.best().clone();
+        }
+        let best = || engine.schedule(&champion);
         host.progressed(&progress, (progress.stalled == 0).then_some(&best));
 
         let patience = engine.appetite().patience;

@@ -28,3 +28,8 @@ pub trait Turn {
     /// Marks a good moment to let other searches have the core for a while.
     fn offer(&mut self);
 }
+
+/// A core that nobody else wants.
+impl Turn for () {
+    fn offer(&mut self) {}
+}

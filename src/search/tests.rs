@@ -1,1 +1,123 @@
+use std::time::Duration;
 
+use serde_json::json;
+
+use super::*;
+use crate::{
+    examples::Example,
+    model::bounds::lower_bound,
+    testing::{solve, *},
+};
+
+fn example(name: &str) -> Problem {
+    model(&Example::named(name, "").unwrap().problem().unwrap())
+}
+
+#[test]
+fn the_optimum_lies_between_the_bound_and_the_result() {
+    const PROBLEMS: u64 = 600;
+    let (mut tight, mut solved) = (0, 0);
+    for seed in 0..PROBLEMS {
+        let source = draw(seed, Size::TINY);
+        let problem = model(&source);
+        let (bound, optimum) = (lower_bound(&problem), optimum(&problem));
+        let result = solve(&problem, &generations(8)).outcome.progress.best;
+        assert!(
+            bound <= optimum && optimum <= result,
+            "{bound:?} {optimum:?} {result:?} {}",
+            to_json(&source)
+        );
+        tight += u64::from(bound == optimum);
+        solved += u64::from(result == optimum);
+    }
+    assert!(tight > PROBLEMS / 3, "the bound is tight for only {tight}");
+    assert!(solved > PROBLEMS * 95 / 100, "only {solved} are solved");
+}
+
+#[test]
+fn threads_change_nothing() {
+    for seed in 0..30 {
+        let problem = model(&draw(seed, Size::MEDIUM));
+        let parameters = Parameters { local_search_steps: Some(100), ..Default::default() };
+        let [one, two, four] = [1, 2, 4].map(|threads| {
+            solve(&problem, &Options { threads, parameters, ..generations(5) }).solution
+        });
+        assert!(one == two && one == four, "seed {seed}");
+    }
+}
+
+#[test]
+fn statistics_describe_each_generation() {
+    let history = solve(&example("sasm-jssp3"), &generations(6)).history;
+    assert_eq!(history.iter().map(|it| it.generation).collect::<Vec<_>>(), [0, 1, 2, 3, 4, 5, 6]);
+    assert!(history[0].variance > 0.0 && history[0].diversity > 0.0 && history[0].diversity <= 1.0);
+    for [before, after] in history.array_windows() {
+        assert_eq!(after.improvement, before.best.objective - after.best.objective);
+        assert!(after.best <= before.best && after.evaluations > before.evaluations);
+        let [tenth, quarter, half] = after.top_means;
+        assert!([after.best.objective, tenth, quarter, half, after.mean].is_sorted());
+    }
+}
+
+#[test]
+fn each_stopping_rule_gives_its_reason() {
+    let (unprovable, none) = (example("sasm-jssp3"), StoppingRule::default());
+    let stop = |problem, stopping| {
+        let Outcome { reason, progress, .. } =
+            solve(problem, &Options { stopping, ..generations(0) }).outcome;
+        (reason, progress.generation, progress.stalled)
+    };
+    let seconds = |count| Some(Duration::from_secs(count));
+    assert!(matches!(stop(&unprovable, none), (StopReason::Converged, _, 12)));
+    assert!(matches!(
+        stop(&unprovable, StoppingRule { time_limit: seconds(20), ..none }),
+        (StopReason::TimeLimit, 20, _)
+    ));
+    assert!(matches!(
+        stop(&unprovable, StoppingRule { cutoff: seconds(3), ..none }),
+        (StopReason::Cutoff, 3, _)
+    ));
+    assert!(matches!(
+        stop(&unprovable, StoppingRule { max_generations: Some(0), ..none }),
+        (StopReason::MaxGenerations, 0, _)
+    ));
+    assert!(matches!(
+        stop(&unprovable, StoppingRule { max_stalled_generations: Some(2), ..none }),
+        (StopReason::Converged, _, 2)
+    ));
+    assert!(matches!(
+        stop(&unprovable, StoppingRule { target_objective: Some(379.0), ..none }),
+        (StopReason::TargetReached, _, 0)
+    ));
+    let provable = example("sasm-jssp2");
+    assert!(matches!(
+        stop(&provable, StoppingRule { time_limit: seconds(20), ..none }),
+        (StopReason::Optimal, _, 0)
+    ));
+}
+
+#[test]
+fn times_too_wide_for_the_kernel_still_give_an_exact_schedule() {
+    let step = |machine, duration| json!({"modes": [{"machine": machine, "duration": duration}]});
+    let job = |id, first, second| json!({"id": id, "plans": [{"operations": [step("a", first), step("b", second)]}]});
+    let problem = model(&from_json(json!({
+        "machines": [{"id": "a"}, {"id": "b"}],
+        "jobs": [job("x", 3e9, 1e9), job("y", 1e9 + 0.001, 2e9), job("z", 2e9, 3e9)],
+    })));
+    assert_eq!(solve(&problem, &generations(3)).outcome.progress.best, optimum(&problem));
+}
+
+#[test]
+fn setups_hold_with_more_families_than_a_matrix_can_take() {
+    let job = |index| json!({"id": index, "plans": [{"operations": [{"modes": [{"machine": "a", "duration": 2}]}]}]});
+    let problem = model(&from_json(json!({
+        "machines": [{"id": "a", "setupTable": "any"}],
+        "setupTables": [{"id": "any", "rules": [{"duration": 1}, {"to": "7", "duration": 50}]}],
+        "jobs": (0..2500).map(|index| job(index.to_string())).collect::<Vec<_>>(),
+    })));
+    let parameters = Parameters { local_search_steps: Some(3), ..Default::default() };
+    assert_eq!(
+        solve(&problem, &Options { parameters, ..generations(1) }).solution.objective,
+        7499.0
+    );
+}

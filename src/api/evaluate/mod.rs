@@ -1,5 +1,8 @@
 //! Scoring a schedule that was made elsewhere.
 
+#[cfg(test)]
+mod tests;
+
 use super::{
     Reason, ValidProblem,
     directory::{Directory, Unknown},

@@ -1,0 +1,152 @@
+//! Breaks good schedules in every way, and expects the checker to name each break.
+
+use std::collections::HashMap;
+
+use super::*;
+use crate::{
+    api::{Limits, validate},
+    testing::*,
+};
+
+type Row = proto::ScheduledOperation;
+
+/// A good schedule, about to be broken at one of its rows.
+struct Victim<'a> {
+    problem: &'a Problem,
+    rows: Vec<Row>,
+    index: usize,
+    operation: OperationId,
+}
+
+impl Victim<'_> {
+    /// `None` where this row cannot be broken in that way.
+    fn break_with(&mut self, kind: ViolationKind) -> Option<()> {
+        let (problem, row) = (self.problem, self.rows[self.index].clone());
+        let job = &problem.jobs[problem.job_of(self.operation)];
+        let units = |ticks| problem.clock.units(ticks);
+        let earliest = units(job.release.max(problem.now));
+        let is_first = row.operation == "1";
+        match kind {
+            ViolationKind::Unspecified => return None,
+            ViolationKind::UnknownId => match self.index % 4 {
+                0 => self.row().lot = 99,
+                1 => self.row().plan = "nothing".into(),
+                2 => self.row().operation = "nothing".into(),
+                _ => self.row().machine = "nothing".into(),
+            },
+            ViolationKind::UnusableTime => {
+                self.row().end = [None, Some(f64::NAN), Some(1e300)][self.index % 3]
+            }
+            ViolationKind::MissingOperation => drop(self.rows.remove(self.index)),
+            ViolationKind::RepeatedOperation => self.rows.push(row),
+            ViolationKind::MixedPlans => {
+                let plans = &problem.plans[problem.lots[job.lots.first()].plans.indexes()];
+                let plan = plans.iter().find(|plan| *plan.name != row.plan)?.name.to_string();
+                self.rows.push(Row { plan, operation: "1".into(), ..row });
+            }
+            ViolationKind::WrongMachine => {
+                let is_fit = |machine| {
+                    problem.modes_of(self.operation).iter().any(|it| it.machine == machine)
+                };
+                let unfit: MachineId =
+                    ids_of(&problem.machines).find(|&machine| !is_fit(machine))?;
+                self.row().machine = problem.machines[unfit].name.clone();
+            }
+            ViolationKind::WrongDuration => self.row().end = Some(row.end() + 0.001),
+            ViolationKind::BeforeNow => self.start_at(units(problem.now) - 0.001),
+            ViolationKind::BeforeRelease => {
+                self.start_before(units(job.release), units(problem.now))?
+            }
+            ViolationKind::OutOfOrder if !is_first => {
+                self.start_before(self.lot_ready(self.index - 1), earliest)?
+            }
+            ViolationKind::BeforePredecessor if is_first => {
+                let name = &problem.jobs[*job.predecessors.first()?].name;
+                let last = self.rows.iter().rposition(|other| other.job == *name)?;
+                self.start_before(self.lot_ready(last), earliest)?;
+            }
+            ViolationKind::Overlap => {
+                let previous = self.previous_on_machine()?;
+                self.start_before(previous.end(), previous.start())?;
+            }
+            ViolationKind::NoRoomForSetup if row.setup_duration > 0.0 => {
+                let free = self.previous_on_machine().map_or(units(problem.now), |it| it.end());
+                self.start_before(free + row.setup_duration, free)?;
+            }
+            ViolationKind::OutOfOrder
+            | ViolationKind::BeforePredecessor
+            | ViolationKind::NoRoomForSetup => return None,
+        }
+        Some(())
+    }
+
+    fn row(&mut self) -> &mut Row {
+        &mut self.rows[self.index]
+    }
+
+    fn start_at(&mut self, start: f64) {
+        let row = self.row();
+        (row.start, row.end) = (Some(start), Some(start + row.end() - row.start()));
+    }
+
+    /// Starts a hair before `limit`, where that is still after `floor`.
+    fn start_before(&mut self, limit: f64, floor: f64) -> Option<()> {
+        (limit > floor).then(|| self.start_at(limit - 0.001))
+    }
+
+    fn lot_ready(&self, index: usize) -> f64 {
+        let delay =
+            self.problem.operations[operation_of(self.problem, &self.rows[index])].delay_after;
+        self.rows[index].end() + self.problem.clock.units(delay)
+    }
+
+    fn previous_on_machine(&self) -> Option<Row> {
+        let own = &self.rows[self.index];
+        let is_busy = |row: &Row| row.end > row.start;
+        let earlier =
+            self.rows.iter().filter(|it| it.machine == own.machine && it.start < own.start);
+        earlier
+            .filter(|it| is_busy(it) && is_busy(own))
+            .max_by(|a, b| a.start().total_cmp(&b.start()))
+            .cloned()
+    }
+}
+
+fn operation_of(problem: &Problem, row: &Row) -> OperationId {
+    Directory::new(problem).operation(&row.job, row.lot, &row.plan, &row.operation).ok().unwrap()
+}
+
+#[test]
+fn the_checker_names_every_break() {
+    let kinds: Vec<ViolationKind> = (1..).map_while(|number| number.try_into().ok()).collect();
+    let mut tried = HashMap::new();
+    for seed in 0..40 {
+        let source = draw(seed, Size::MEDIUM);
+        let valid = validate(&source, &Limits::default()).unwrap();
+        let problem = &valid.problem;
+        let good = solve(problem, &generations(0)).solution;
+        let rows = &good.schedule.as_ref().unwrap().operations;
+        let verdict =
+            |operations| evaluate(valid.clone(), &proto::Schedule { operations }).solution.unwrap();
+        assert_eq!(verdict(rows.clone()), good);
+
+        for (index, row) in rows.iter().enumerate().step_by(3) {
+            for &kind in &kinds {
+                let operation = operation_of(problem, row);
+                let mut victim = Victim { problem, rows: rows.clone(), index, operation };
+                if victim.break_with(kind).is_some() {
+                    let violations = verdict(victim.rows).violations;
+                    let is_named =
+                        violations.iter().any(|it| it.kind() == kind && it.job == row.job);
+                    assert!(
+                        is_named,
+                        "{kind:?} at {row:?} gave {violations:?} in {}",
+                        to_json(&source)
+                    );
+                    *tried.entry(kind).or_insert(0) += 1;
+                }
+            }
+        }
+    }
+    assert!(kinds.iter().all(|kind| tried.get(kind) >= Some(&10)), "{tried:?}");
+}

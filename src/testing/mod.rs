@@ -1,0 +1,84 @@
+//! What the unit tests share.
+
+mod draw;
+mod exhaustive;
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use crate::{
+    api::{self, Limits, proto},
+    model::{Problem, Schedule},
+    search::{self, Host, Options, Outcome, Progress, Sizing, StoppingRule, Turn},
+};
+pub use draw::{Size, draw};
+pub use exhaustive::optimum;
+
+pub fn from_json(json: serde_json::Value) -> proto::Problem {
+    serde_json::from_value(json).unwrap()
+}
+
+pub fn model(problem: &proto::Problem) -> Problem {
+    api::validate(problem, &Limits::default()).unwrap().problem
+}
+
+/// For a failure's message.
+pub fn to_json(problem: &proto::Problem) -> String {
+    serde_json::to_string(problem).unwrap()
+}
+
+pub fn generations(count: u32) -> Options {
+    let stopping = StoppingRule { max_generations: Some(count), ..Default::default() };
+    Options { seed: 1, threads: 1, stopping, ..Default::default() }
+}
+
+/// A search whose best schedules have all been through the checker.
+pub struct Solved {
+    pub outcome: Outcome,
+    pub solution: proto::Solution,
+    pub history: Vec<Progress>,
+}
+
+pub fn solve(problem: &Problem, options: &Options) -> Solved {
+    let host = TestHost { problem, history: Mutex::default() };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().unwrap();
+    let outcome = pool.install(|| search::solve(problem, options, &host));
+    let solution = host.check(outcome.schedule.clone(), &outcome.progress);
+    Solved { outcome, solution, history: host.history.into_inner() }
+}
+
+/// On its clock, each generation takes a second.
+struct TestHost<'a> {
+    problem: &'a Problem,
+    history: Mutex<Vec<Progress>>,
+}
+
+impl TestHost<'_> {
+    fn check(&self, schedule: Schedule, progress: &Progress) -> proto::Solution {
+        api::checked_solution(self.problem, schedule, progress.best, progress.lower_bound).unwrap()
+    }
+}
+
+impl Host for TestHost<'_> {
+    fn elapsed(&self) -> Duration {
+        Duration::from_secs(self.history.lock().len() as u64)
+    }
+
+    fn stop_requested(&self) -> bool {
+        false
+    }
+
+    fn take_turn(&self) -> Box<dyn Turn> {
+        Box::new(())
+    }
+
+    fn started(&self, _: &'static str, _: &Sizing) {}
+
+    fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>) {
+        if let Some(schedule) = new_best {
+            self.check(schedule(), progress);
+        }
+        self.history.lock().push(*progress);
+    }
+}

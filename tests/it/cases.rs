@@ -1,0 +1,75 @@
+//! Problems whose right answers are known.
+
+use crate::harness::*;
+
+const SOLVE: &str = "--seed 1 --max-generations 10 --output -";
+
+#[test]
+fn the_factory_cases_reach_their_optima() {
+    for (name, optimum) in [
+        ("sasm-jssp1", 505.0),
+        ("sasm-jssp2", 444.0),
+        ("sasm-jssp3", 379.0),
+        ("sasm-fssp1", 497.0),
+        ("sasm-fssp2", 452.0),
+        ("match-factory", 300.2),
+        ("three-by-three", 63.0),
+        ("bagchi", 4125.0),
+        ("two-parts", 6.0),
+    ] {
+        assert_eq!(
+            run(&format!("solve --example {name} {SOLVE}")).solution().objective,
+            optimum,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_pilkington_lines_reach_their_optima_at_every_quantity() {
+    for (line, optima) in [
+        ("honda-crv", [346, 581, 1286, 2461, 3636, 4811]),
+        ("rover-400", [364, 579, 1224, 2299, 3374, 4449]),
+        ("l319-heated", [408, 748, 1768, 3468, 5168, 6868]),
+        ("l319-non-heated", [324, 594, 1404, 2754, 4104, 5454]),
+        ("cb40", [321, 556, 1261, 2436, 3611, 4786]),
+        ("rover-200", [213, 398, 953, 1878, 2803, 3728]),
+    ] {
+        let mut problem = example_json(&format!("pilkington-{line}"));
+        for (quantity, optimum) in [5, 10, 25, 50, 75, 100].into_iter().zip(optima.map(f64::from)) {
+            problem["jobs"][0]["quantity"] = quantity.into();
+            let solution =
+                run_with_input(&format!("solve - {SOLVE}"), &problem.to_string()).solution();
+            assert_eq!(
+                (solution.objective, solution.lower_bound),
+                (optimum, optimum),
+                "{line} {quantity}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_shop_floor_cases_give_what_is_expected() {
+    let supported = [
+        "skipped-step",
+        "back-to-the-same-machine",
+        "assembly-with-cooling",
+        "refuse-cycle",
+        "refuse-three-faults",
+        "refuse-endless",
+    ];
+    for row in include_str!("../cases/shop-floor/expected.csv").lines().skip(1) {
+        let [case, objective, refusal] = row.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let ran = run(&format!("solve tests/cases/shop-floor/{case}.json {SOLVE}"));
+        if !supported.contains(&case) {
+            ran.assert_fails(2, "not supported");
+        } else if objective.is_empty() {
+            refusal.split(' ').for_each(|word| ran.assert_fails(2, word));
+        } else {
+            assert_eq!(ran.solution().objective.to_string(), objective, "{case}");
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The command line.
+
+use std::fs;
+
+use tempfile::tempdir;
+
+use crate::harness::*;
+
+#[test]
+fn solve_shows_progress_and_a_summary() {
+    let ran = run("solve --example sasm-jssp2 --seed 1");
+    assert!(
+        ran.stderr.contains("6 jobs, 36 operations") && ran.stderr.contains("generation 0"),
+        "{}",
+        ran.stderr
+    );
+    assert!(
+        ran.stdout.contains("makespan     444\n") && ran.stdout.contains("Proven optimal"),
+        "{}",
+        ran.stdout
+    );
+}
+
+#[test]
+fn a_seed_gives_one_schedule_on_any_threads_and_on_a_server() {
+    let server = Server::start();
+    let solve = |place: &str| {
+        run(&format!("solve --example sasm-jssp3 --seed 7 --max-generations 5 --output - {place}"))
+            .solution()
+    };
+    let expected = solve("--threads 1");
+    for place in ["--threads 2", "--threads 4", &format!("--server {}", server.url)] {
+        assert_eq!(solve(place), expected, "{place}");
+    }
+}
+
+#[test]
+fn a_converted_problem_is_solved_and_its_schedule_checked() {
+    let folder = tempdir().unwrap();
+    let [problem, first, second] =
+        ["p.json", "a.json", "b.json"].map(|name| folder.path().join(name).display().to_string());
+    assert_eq!(run(&format!("convert examples/bagchi.prb --output {problem}")).status, Some(0));
+    assert_eq!(
+        run(&format!("solve {problem} --seed 1 --max-generations 9 -o {first} -o {second}")).status,
+        Some(0)
+    );
+    let written = fs::read_to_string(&first).unwrap();
+    assert_eq!(written, fs::read_to_string(second).unwrap());
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 3);
+
+    assert!(
+        run(&format!("check {problem} {first}")).stdout.contains("valid.\n  makespan     4125")
+    );
+    assert_eq!(run(&format!("check --example bagchi {first} --output -")).stdout, written);
+    let early = written.replacen("\"start\": ", "\"start\": -1", 1);
+    run_with_input(&format!("check {problem} -"), &early)
+        .assert_fails(3, r#"operation "1" of job "J1" starts at -1"#);
+}
+
+#[test]
+fn a_schedule_from_elsewhere_needs_only_the_essentials() {
+    let row = |job, operation, machine, start, end| serde_json::json!({"job": job, "operation": operation, "machine": machine, "start": start, "end": end, "quantity": 9});
+    let rows = [
+        row("frame", "1", "cast", 3, 7),
+        row("hub", "1", "cast", 0, 3),
+        row("wheel", "1", "fit", 20, 22),
+    ];
+    let schedule = serde_json::json!({"operations": rows}).to_string();
+    let ran = run_with_input(
+        "check tests/cases/shop-floor/assembly-with-cooling.json - --output -",
+        &schedule,
+    );
+    let metrics = ran.solution().metrics.unwrap();
+    assert_eq!((metrics.makespan, metrics.total_flow_time), (22.0, 17.0 + 4.0 + 22.0));
+    assert!(
+        ran.stderr.contains(r#"quantity: job "hub": given as 9, but it is 1"#),
+        "{}",
+        ran.stderr
+    );
+}
+
+#[test]
+fn ctrl_c_still_writes_the_best_schedule() {
+    let server = Server::start();
+    for place in [String::new(), format!("--server {}", server.url)] {
+        let arguments =
+            format!("solve --example sasm-jssp3 --max-generations 4000000000 --output - {place}");
+        let mut solve = Process::start(&mut command(&arguments));
+        solve.wait_for("generation 0");
+        solve.signal("INT");
+        let ran = solve.finish();
+        assert!(ran.stderr.contains("Stopped after"), "{}", ran.stderr);
+        assert_eq!(run_with_input("check --example sasm-jssp3 -", &ran.stdout).status, Some(0));
+    }
+}
+
+#[test]
+fn bad_usage_names_the_remedy() {
+    for (arguments, words) in [
+        ("solve", "<FILE>"),
+        ("solve missing.json", "cannot read missing.json"),
+        ("solve --example sasm-jsp2", r#"did you mean "sasm-jssp2"?"#),
+        ("solve --example bagchi --time-limit soon", "such as 500ms"),
+        ("solve --example bagchi --algorithm magic", "hybrid"),
+        ("solve --example bagchi --output plan.doc", "end its name in"),
+        ("solve --example bagchi --output nowhere/plan.json", "its folder"),
+        ("solve examples/sasm-jssp1.json --output examples/sasm-jssp1.json", "it is the input"),
+    ] {
+        run(arguments).assert_fails(2, words);
+    }
+}
+
+#[test]
+fn a_server_refuses_a_file_as_this_machine_would() {
+    let server = Server::start();
+    let solve = "solve tests/cases/shop-floor/refuse-three-faults.json";
+    let remote = format!("{solve} --server {}", server.url);
+    run(&remote).assert_fails(2, &run(solve).stderr);
+    drop(server);
+    run(&remote).assert_fails(1, "cannot reach");
+}

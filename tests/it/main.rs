@@ -1,0 +1,9 @@
+//! Tests of the real binary, through its commands and over a real socket.
+
+mod cases;
+mod commands;
+mod harness;
+#[path = "../../src/api/proto.rs"]
+#[allow(unused, reason = "a client needs only some of it")]
+mod proto;
+mod scheduler;

@@ -1,0 +1,77 @@
+"""Runs the release binary and the real outside tools."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import grpc
+from shopwright.v1.scheduler_service_pb2_grpc import SchedulerServiceStub
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = Path(os.environ.get("TEST_BINARY", ROOT / "target/release/shopwright"))
+PATIENCE = 60  # Seconds after which something is taken to have hung.
+
+
+def run(*command, **options):
+    options = {"capture_output": True, "text": True, "timeout": PATIENCE} | options
+    return subprocess.run([str(word) for word in command], check=False, **options)
+
+
+def succeed(*command, **options):
+    ran = run(*command, **options)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return ran.stdout
+
+
+def eventually(probe):
+    """Returns the first true value that `probe` gives."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := probe()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return value
+
+
+def json_stream(text):
+    """The JSON values that grpcurl prints one after another."""
+    values, decoder = [], json.JSONDecoder()
+    while text := text.lstrip():
+        value, end = decoder.raw_decode(text)
+        values.append(value)
+        text = text[end:]
+    return values
+
+
+class Server:
+    """`shopwright serve` on a free port of loopback, for the length of a `with`."""
+
+    def __init__(self, *arguments, env=None):
+        self.log_file = tempfile.NamedTemporaryFile()  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [BINARY, "serve", "--listen", "127.0.0.1:0", *map(str, arguments)],
+            stdout=subprocess.PIPE,
+            stderr=self.log_file,
+            text=True,
+            env=os.environ | (env or {}),
+        )
+        greeting = self.process.stdout.readline()
+        assert greeting.startswith("Listening on "), self.log()
+        self.url = greeting.split()[-1]
+        self.address = self.url.split("//")[1]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self.log_file.close()
+
+    def log(self):
+        return Path(self.log_file.name).read_text()
+
+    def stub(self):
+        return SchedulerServiceStub(grpc.insecure_channel(self.address))
