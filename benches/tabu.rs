@@ -9,7 +9,7 @@ fn main() {
     divan::main();
 }
 
-#[divan::bench(args = ["15x15", "20x20", "30x20", "100x20"], sample_count = 20)]
+#[divan::bench(args = ["15x15", "20x20", "30x20"], sample_count = 20)]
 fn step(bencher: Bencher, size: &str) {
     let (jobs, machines) = size.split_once('x').unwrap();
     let shop = JobShop::random(jobs.parse().unwrap(), machines.parse().unwrap());

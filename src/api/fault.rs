@@ -21,6 +21,7 @@ pub enum Reason {
     Unreadable,
     Unused,
     Rounded,
+    ZeroLength,
     Recomputed,
 }
 
@@ -38,6 +39,7 @@ impl Reason {
             Self::Unreadable => "UNREADABLE",
             Self::Unused => "UNUSED",
             Self::Rounded => "ROUNDED",
+            Self::ZeroLength => "ZERO_LENGTH",
             Self::Recomputed => "RECOMPUTED",
         }
     }

@@ -159,6 +159,8 @@ fn what_is_odd_gets_a_warning() {
     let warnings =
         |changes| summary(&validate(&with(changes), &Limits::default()).unwrap().warnings);
     assert_eq!(warnings(&[]), [""; 0]);
+    let lost_time = [(&*format!("{MODE}/duration"), json!(0))];
+    assert_eq!(warnings(&lost_time), ["ZERO_LENGTH jobs[0].plans[0].operations[0].modes[0]"]);
     let odd = [
         ("/jobs", json!([{"id": "A", "plans": [plan("saw")]}])),
         (&format!("{MODE}/duration"), json!(1e-9)),
