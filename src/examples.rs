@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::{
-    api::{Fault, Faults, Reason, proto, quoted, suggestion},
+    api::{Fault, Faults, Limits, Reason, proto, quoted, suggestion},
     formats::File,
 };
 
@@ -70,7 +70,7 @@ impl Example {
     }
 
     pub fn problem(&self) -> Result<proto::Problem, Faults> {
-        self.file.problem(None)
+        self.file.problem(None, &Limits::default())
     }
 
     pub fn describe(&self) -> proto::Example {

@@ -23,7 +23,7 @@ impl Default for Limits {
         Self {
             message_bytes: 64 << 20,
             operations: 200_000,
-            modes: 4_000_000,
+            modes: 2_000_000,
             setup_entries: 6_000_000,
             population: 1000,
             time_limit: Duration::from_hours(24),

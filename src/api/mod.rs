@@ -4,6 +4,7 @@ mod directory;
 mod evaluate;
 mod events;
 mod fault;
+mod footprint;
 mod limits;
 mod options;
 pub mod proto;
@@ -14,6 +15,7 @@ mod wording;
 
 pub use evaluate::evaluate;
 pub use fault::{Fault, Faults, Reason};
+pub use footprint::Footprint;
 pub use limits::Limits;
 pub use options::{DEFAULT_ALGORITHM, search_options};
 pub use solution::checked_solution;

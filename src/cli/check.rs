@@ -36,7 +36,7 @@ impl Check {
         let input = self.problem.load()?;
         let (problem, valid) =
             input.file().import(self.problem.instance.as_deref(), &settings.limits)?;
-        let claimed = Input::read(&self.solution)?.file().solution()?;
+        let claimed = Input::read(&self.solution)?.file().solution(&settings.limits)?;
         let response = api::evaluate(valid, &claimed.schedule.unwrap_or_default());
         let solution = response.solution.unwrap_or_default();
 

@@ -1,6 +1,6 @@
 //! How a command ends, and the exit status that says so.
 
-use std::{io, process::ExitCode};
+use std::{fmt::Display, io, process::ExitCode};
 
 use crate::{
     api::{Faults, proto},
@@ -36,6 +36,10 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn in_settings(error: impl Display) -> Self {
+        Self::Input(format!("settings: {error}"))
+    }
+
     pub fn report(self) -> ExitCode {
         let (status, message) = match self {
             Self::Input(message) => (2, message),

@@ -16,7 +16,7 @@ use std::{path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::settings::Settings;
+use crate::settings::{self, Settings};
 use failure::{Failure, Verdict};
 
 const AFTER_HELP: &str = "\
@@ -59,8 +59,14 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<Verdict, Failure> {
-    let settings = Settings::load(cli.config.as_deref())
-        .map_err(|error| Failure::Input(format!("settings: {error}")))?;
+    // The HTTP exporter brings no cryptography of its own.
+    let _ = crate::server::cryptography().install_default();
+    let settings = Settings::load(cli.config.as_deref()).map_err(Failure::in_settings)?;
+    if !matches!(cli.command, Command::Serve(_)) {
+        settings::stray_variables()
+            .iter()
+            .for_each(|warning| output::note(&format!("warning: {warning}")));
+    }
     match cli.command {
         Command::Solve(command) => block_on(command.run(settings)),
         Command::Check(command) => command.run(&settings),
@@ -73,7 +79,7 @@ fn run(cli: Cli) -> Result<Verdict, Failure> {
 fn block_on(command: impl Future<Output = Result<Verdict, Failure>>) -> Result<Verdict, Failure> {
     // These threads only move messages. The cores are for the searches.
     let runtime =
-        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
+        tokio::runtime::Builder::new_multi_thread().worker_threads(4).enable_all().build()?;
     let verdict = runtime.block_on(command);
     runtime.shutdown_background();
     verdict

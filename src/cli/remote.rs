@@ -1,20 +1,46 @@
 //! Solving on a server.
 
-use std::{error::Error, time::Duration};
+use std::{
+    error::Error,
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
-use tonic::{Code, Status, Streaming, transport::Endpoint};
+use tonic::{
+    Code, Request, Status, Streaming,
+    metadata::AsciiMetadataValue,
+    transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity},
+};
 
 use super::Failure;
-use crate::api::proto::{self, scheduler_service_client::SchedulerServiceClient};
+use crate::{
+    api::proto::{self, scheduler_service_client::SchedulerServiceClient},
+    server::tokens_in,
+};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const KEEPALIVE: Duration = Duration::from_secs(30);
+const TOKEN_VARIABLE: &str = "SHOPWRIGHT_TOKEN";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
 pub struct RemoteArgs {
-    /// Solve on this server, such as http://localhost:50051, instead of here
+    /// Solve on this server, such as http://localhost:50051, instead of here. https:// uses TLS
     #[arg(long, value_name = "URL")]
     pub server: Option<String>,
+    /// Send the first token in this file [default: the token in SHOPWRIGHT_TOKEN, if any]
+    #[arg(long, value_name = "FILE", requires = "server")]
+    token_file: Option<PathBuf>,
+    /// Trust the certificates in this PEM file [default: the system's]
+    #[arg(long, value_name = "FILE", requires = "server")]
+    ca_file: Option<PathBuf>,
+    /// Show the client certificate in this PEM file
+    #[arg(long, value_name = "FILE", requires_all = ["server", "key_file"])]
+    certificate_file: Option<PathBuf>,
+    /// The private key of the client certificate
+    #[arg(long, value_name = "FILE", requires = "certificate_file")]
+    key_file: Option<PathBuf>,
 }
 
 impl RemoteArgs {
@@ -23,28 +49,79 @@ impl RemoteArgs {
         url: &str,
         request: proto::SolveRequest,
     ) -> Result<Streaming<proto::SolveResponse>, Failure> {
+        let mut request = Request::new(request);
+        if let Some(authorization) = self.authorization()? {
+            request.metadata_mut().insert("authorization", authorization);
+        }
+        let mut client = SchedulerServiceClient::new(self.connect(url).await?)
+            .max_decoding_message_size(usize::MAX);
+        Ok(client.solve(request).await?.into_inner())
+    }
+
+    async fn connect(&self, url: &str) -> Result<Channel, Failure> {
         let url = if url.contains("://") { url.into() } else { format!("http://{url}") };
-        let endpoint = Endpoint::from_shared(url.clone()).map_err(|_| {
+        let mut endpoint = Endpoint::from_shared(url.clone()).map_err(|_| {
             Failure::Input(format!(
                 "--server: {url} is not a URL; write it like http://localhost:50051"
             ))
         })?;
-        let channel =
-            endpoint.connect_timeout(CONNECT_TIMEOUT).connect().await.map_err(|error| {
-                Failure::Other(format!(
-                    "cannot reach {url}: {}; is `shopwright serve` running there?",
-                    root_cause(&error)
-                ))
-            })?;
-        let mut client = SchedulerServiceClient::new(channel).max_decoding_message_size(usize::MAX);
-        Ok(client.solve(request).await?.into_inner())
+        if url.starts_with("https://") {
+            let unusable =
+                |error| Failure::Input(format!("cannot set up TLS: {}", root_cause(&error)));
+            endpoint = endpoint.tls_config(self.tls()?).map_err(unusable)?;
+        } else if self.ca_file.is_some() || self.certificate_file.is_some() {
+            return Err(Failure::Input(
+                "certificates need TLS; start --server with https://".into(),
+            ));
+        }
+        let endpoint =
+            endpoint.connect_timeout(CONNECT_TIMEOUT).http2_keep_alive_interval(KEEPALIVE);
+        endpoint.connect().await.map_err(|error| {
+            Failure::Other(format!(
+                "cannot reach {url}: {}; is `shopwright serve` running there?",
+                root_cause(&error)
+            ))
+        })
     }
+
+    fn tls(&self) -> Result<ClientTlsConfig, Failure> {
+        let tls = match &self.ca_file {
+            Some(path) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read(path)?)),
+            None => ClientTlsConfig::new().with_native_roots(),
+        };
+        Ok(match self.certificate_file.as_ref().zip(self.key_file.as_ref()) {
+            Some((certificate, key)) => {
+                tls.identity(Identity::from_pem(read(certificate)?, read(key)?))
+            }
+            None => tls,
+        })
+    }
+
+    fn authorization(&self) -> Result<Option<AsciiMetadataValue>, Failure> {
+        let (source, text) = match (&self.token_file, std::env::var(TOKEN_VARIABLE)) {
+            (Some(path), _) => (path.display().to_string(), read(path)?),
+            (None, Ok(token)) if !token.is_empty() => (TOKEN_VARIABLE.into(), token.into()),
+            (None, _) => return Ok(None),
+        };
+        let tokens =
+            tokens_in(&text).map_err(|error| Failure::Input(format!("{source}: {error}")))?;
+        let value = tokens.first().and_then(|token| format!("Bearer {token}").parse().ok());
+        value.map(Some).ok_or(Failure::Input(format!("{source} holds no token")))
+    }
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    fs::read(path)
+        .map_err(|error| Failure::Input(format!("cannot read {}: {error}", path.display())))
 }
 
 impl From<Status> for Failure {
     fn from(status: Status) -> Self {
         match status.code() {
-            Code::InvalidArgument | Code::OutOfRange => Self::Input(status.message().into()),
+            Code::InvalidArgument => Self::Input(status.message().into()),
+            Code::Unauthenticated => Self::Other(format!(
+                "the server wants a valid token; give one with --token-file or {TOKEN_VARIABLE}"
+            )),
             code => Self::Other(format!("the call ended with {code:?}: {}", status.message())),
         }
     }

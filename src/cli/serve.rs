@@ -1,17 +1,22 @@
 //! `shopwright serve`.
 
-use std::{net::SocketAddr, num::NonZero};
-
-use tokio::net::TcpListener;
+use std::{io, net::SocketAddr, num::NonZero, path::PathBuf};
 
 use super::{Failure, Verdict, output};
-use crate::{server, settings::Settings, telemetry};
+use crate::{
+    server::{Access, Server},
+    settings::{self, Settings},
+    telemetry::Telemetry,
+};
 
 /// Serve the gRPC API
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
   shopwright serve --listen 127.0.0.1:50051
-  grpcurl -plaintext -d '{"example": "sasm-jssp2"}' localhost:50051 shopwright.v1.SchedulerService/Solve"#)]
+  grpcurl -plaintext -d '{"example": "sasm-jssp2"}' localhost:50051 shopwright.v1.SchedulerService/Solve
+  shopwright serve --listen 0.0.0.0:50051 --token-file tokens.txt --config shopwright.toml
+
+docs/operations.md lists every setting."#)]
 pub struct Serve {
     /// The address to listen on; port 0 picks a free one [default: 127.0.0.1:50051]
     #[arg(long, value_name = "ADDRESS")]
@@ -19,23 +24,56 @@ pub struct Serve {
     /// The cores that all searches share [default: the machine's, or the container's quota]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
+    /// Require one of the bearer tokens in this file, which has one on each line
+    #[arg(long, value_name = "FILE")]
+    token_file: Option<PathBuf>,
+    /// Serve /metrics here instead, with health, in plain text and with no token
+    #[arg(long, value_name = "ADDRESS")]
+    metrics_listen: Option<SocketAddr>,
 }
 
 impl Serve {
-    pub async fn run(self, mut settings: Settings) -> Result<Verdict, Failure> {
-        settings.listen = self.listen.unwrap_or(settings.listen);
-        settings.threads = self.threads.unwrap_or(settings.threads);
-        telemetry::init();
-        let listener = TcpListener::bind(settings.listen).await.map_err(|error| {
-            Failure::Other(format!(
-                "cannot listen on {}: {error}; choose another address with --listen",
-                settings.listen
-            ))
-        })?;
-        output::print(&format!("Listening on http://{}", listener.local_addr()?))?;
-        server::serve(listener, &settings)
-            .await
-            .map_err(|error| Failure::Other(error.to_string()))?;
-        Ok(Verdict::Done)
+    pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
+        let settings = Settings {
+            listen: self.listen.unwrap_or(settings.listen),
+            threads: self.threads.unwrap_or(settings.threads),
+            token_file: self.token_file.or(settings.token_file),
+            metrics_listen: self.metrics_listen.or(settings.metrics_listen),
+            ..settings
+        };
+        settings.check().map_err(Failure::in_settings)?;
+        let access = Access::load(&settings).map_err(Failure::in_settings)?;
+        let telemetry = Telemetry::start(&settings.log).map_err(Failure::in_settings)?;
+        settings::stray_variables().iter().for_each(|warning| tracing::warn!("{warning}"));
+
+        let stop = termination()?;
+        let server = Server::bind(settings, access).await.map_err(Failure::Other)?;
+        output::print(&format!("Listening on {}", server.url()?))?;
+        if let Some(url) = server.metrics_url()? {
+            output::print(&format!("Metrics on {url}"))?;
+        }
+        let served = server.run(telemetry.registry.clone(), stop).await;
+        telemetry.flush().await;
+        served.map(|()| Verdict::Done).map_err(|error| Failure::Other(error.to_string()))
     }
+}
+
+/// Listens from now on, so that no signal is missed before the future is awaited.
+#[cfg(unix)]
+fn termination() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn termination() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -79,7 +79,7 @@ impl Solve {
     pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
         let outputs = Outputs::prepare(self.output.clone(), self.problem.file.as_deref())?;
         let input = self.problem.load()?;
-        let problem = input.file().problem(self.problem.instance.as_deref())?;
+        let problem = input.file().problem(self.problem.instance.as_deref(), &settings.limits)?;
         let (name, unit) = (problem.name.clone(), problem.time_unit());
         let options = self.search.options(self.remote.server.is_some());
         let request =
@@ -111,12 +111,12 @@ impl Solve {
         settings: Settings,
     ) -> Result<Search, Failure> {
         let threads = self.search.threads.map_or(settings.threads.get(), |count| count as usize);
-        let run =
-            Runner::new(threads, settings.limits).solve(request, None).await.map_err(|error| {
-                match error {
-                    Error::Invalid(faults) => input.file().locate(faults).into(),
-                    other => other,
-                }
+        let run = Runner::new(threads, settings.admission, settings.limits)
+            .solve(request, None)
+            .await
+            .map_err(|error| match error {
+                Error::Invalid(faults) => input.file().locate(faults).into(),
+                other => other,
             })?;
         Ok(Search { control: Some(run.control()), events: Box::pin(run.map(|event| Ok(event?))) })
     }
@@ -181,7 +181,7 @@ impl Search {
                 event = self.events.next() => event,
                 Ok(()) = &mut interrupt, if !interrupted => {
                     interrupted = true;
-                    self.control.iter().for_each(|control| control.stop(proto::StopReason::Stopped));
+                    self.control.iter().for_each(|control| control.stop());
                     continue;
                 }
             };

@@ -28,6 +28,7 @@ pub fn ending(started: &proto::Started, finished: &proto::Finished) -> String {
         StopReason::Converged => "Converged",
         StopReason::TargetReached => "Reached the target",
         StopReason::CallDeadline => "Reached the call's deadline",
+        StopReason::ServerShutdown => "The server shut down",
         StopReason::Stopped | StopReason::Unspecified => "Stopped",
     };
     let seconds = finished.elapsed.unwrap_or_default().as_secs_f64();

@@ -8,12 +8,12 @@ use super::{
     shop::{Shop, Step},
     words::{Lines, Words},
 };
-use crate::api::proto;
+use crate::api::{Limits, proto};
 
-pub fn read(text: &str) -> Result<proto::Problem, Misread> {
+pub fn read(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
     let mut lines = Lines::new(text);
     let mut header = lines.row("the numbers of jobs and machines")?;
-    let (jobs, mut shop) = Shop::from_header(&mut header, 1)?;
+    let (jobs, mut shop) = Shop::from_header(&mut header, 1, limits)?;
     if header.peek().is_some() {
         header.amount("the mean number of machines for an operation")?;
     }
@@ -33,5 +33,6 @@ pub fn read(text: &str) -> Result<proto::Problem, Misread> {
 
 fn step(words: &mut Words, shop: &mut Shop) -> Result<Step, Misread> {
     let modes = words.count("an operation's number of machines")?;
+    shop.make_room(1, modes, words)?;
     (0..modes).map(|_| Ok((shop.machine(words)?, words.amount("a time")?))).collect()
 }

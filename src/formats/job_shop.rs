@@ -7,25 +7,26 @@ use super::{
     shop::Shop,
     words::{Lines, Words, numbered_lines},
 };
-use crate::api::{proto, quoted, suggestion};
+use crate::api::{Limits, proto, quoted, suggestion};
 
-pub fn read_or_library(text: &str) -> Result<proto::Problem, Misread> {
-    or_library(Lines::new(text))
+pub fn read_or_library(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
+    or_library(Lines::new(text), limits)
 }
 
-pub fn read_taillard(text: &str) -> Result<proto::Problem, Misread> {
-    taillard(Lines::new(text))
+pub fn read_taillard(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
+    taillard(Lines::new(text), limits)
 }
 
 /// A line for each job, with a machine and a time for each step, and perhaps `-1 -1` at its end.
-fn or_library(mut lines: Lines) -> Result<proto::Problem, Misread> {
+fn or_library(mut lines: Lines, limits: &Limits) -> Result<proto::Problem, Misread> {
     let mut header = lines.row("the numbers of jobs and machines")?;
-    let (jobs, mut shop) = Shop::from_header(&mut header, 0)?;
+    let (jobs, mut shop) = Shop::from_header(&mut header, 0, limits)?;
     header.finish("the numbers of jobs and machines")?;
     for job in 1..=jobs {
         let mut row = lines.row(&format!("job {job} of {jobs}"))?;
         let mut route = Vec::new();
         while route.is_empty() || row.peek().is_some_and(|word| word != "-1") {
+            shop.make_room(1, 1, &row)?;
             route.push(vec![(shop.machine(&mut row)?, row.amount("a time")?)]);
         }
         while row.peek() == Some("-1") {
@@ -39,10 +40,11 @@ fn or_library(mut lines: Lines) -> Result<proto::Problem, Misread> {
 }
 
 /// A table of times with a row for each job, then one of machines. Seeds and bounds may follow the counts.
-fn taillard(mut lines: Lines) -> Result<proto::Problem, Misread> {
-    let (jobs, mut shop) =
-        Shop::from_header(&mut lines.row("the numbers of jobs and machines")?, 1)?;
+fn taillard(mut lines: Lines, limits: &Limits) -> Result<proto::Problem, Misread> {
+    let mut header = lines.row("the numbers of jobs and machines")?;
+    let (jobs, mut shop) = Shop::from_header(&mut header, 1, limits)?;
     let steps = shop.machine_count();
+    shop.make_room(jobs * steps, 1, &header)?;
     let mut times = Vec::new();
     for job in 1..=jobs {
         let mut row = lines.row(&format!("the times of job {job}"))?;
@@ -88,12 +90,13 @@ impl<'a> Collection<'a> {
         (!headings.is_empty()).then_some(Self { text, headings })
     }
 
-    pub fn read(&self, instance: Option<&str>) -> Result<proto::Problem, Misread> {
+    pub fn read(&self, instance: Option<&str>, limits: &Limits) -> Result<proto::Problem, Misread> {
         let position = self.position(instance)?;
         let Heading { line, name } = self.headings[position];
         let end = self.headings.get(position + 1).map_or(usize::MAX, |next| next.line - 1);
         let lines = Lines::of(numbered_lines(self.text).take(end).skip(line));
-        let problem = if name.is_some() { or_library(lines) } else { taillard(lines) }?;
+        let problem =
+            if name.is_some() { or_library(lines, limits) } else { taillard(lines, limits) }?;
         Ok(proto::Problem { name: name.unwrap_or_default().into(), ..problem })
     }
 

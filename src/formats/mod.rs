@@ -3,6 +3,7 @@
 mod flexible;
 mod job_shop;
 pub mod json;
+mod json_scan;
 mod locate;
 mod prb;
 mod shop;
@@ -47,21 +48,25 @@ impl File<'_> {
         instance: Option<&str>,
         limits: &Limits,
     ) -> Result<(proto::Problem, ValidProblem), Faults> {
-        let problem = self.problem(instance)?;
+        let problem = self.problem(instance, limits)?;
         let valid = api::validate(&problem, limits).map_err(|faults| self.locate(faults))?;
         Ok((problem, valid))
     }
 
     /// Reads a problem, which has yet to be validated.
-    pub fn problem(self, instance: Option<&str>) -> Result<proto::Problem, Faults> {
+    pub fn problem(
+        self,
+        instance: Option<&str>,
+        limits: &Limits,
+    ) -> Result<proto::Problem, Faults> {
         let text = text::decode(self.content).map_err(|misread| self.fault(misread))?;
-        self.parse(&text, instance).map_err(|misread| self.fault(misread))
+        self.parse(&text, instance, limits).map_err(|misread| self.fault(misread))
     }
 
     /// Reads a `Solution`, or a bare `Schedule`.
-    pub fn solution(self) -> Result<proto::Solution, Faults> {
+    pub fn solution(self, limits: &Limits) -> Result<proto::Solution, Faults> {
         text::decode(self.content)
-            .and_then(|text| json::solution(&text))
+            .and_then(|text| json::solution(&text, limits))
             .map_err(|misread| self.fault(misread))
     }
 
@@ -76,21 +81,27 @@ impl File<'_> {
         faults
     }
 
-    fn parse(self, text: &str, instance: Option<&str>) -> Result<proto::Problem, Misread> {
+    fn parse(
+        self,
+        text: &str,
+        instance: Option<&str>,
+        limits: &Limits,
+    ) -> Result<proto::Problem, Misread> {
         let path = Path::new(self.name);
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if let Some(collection) = job_shop::Collection::find(text).filter(|_| !json::is_json(text))
+        if !json::is_json(text)
+            && let Some(collection) = job_shop::Collection::find(text)
         {
-            return collection.read(instance);
+            return collection.read(instance, limits);
         }
         if instance.is_some() {
             return Err(Misread::whole("the file holds one problem only; leave out the instance"));
         }
         let mut problem = match extension.as_str() {
-            _ if extension == "json" || json::is_json(text) => return json::parse(text),
-            _ if extension == "prb" || prb::is_prb(text) => prb::read(text),
-            "fjs" => flexible::read(text),
-            _ => read_numbers(text),
+            _ if extension == "json" || json::is_json(text) => return json::parse(text, limits),
+            _ if extension == "prb" || prb::is_prb(text) => prb::read(text, limits),
+            "fjs" => flexible::read(text, limits),
+            _ => read_numbers(text, limits),
         }?;
         problem.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         Ok(problem)
@@ -111,9 +122,9 @@ impl File<'_> {
 }
 
 /// The layouts that are nothing but numbers are told apart by which of them fits.
-fn read_numbers(text: &str) -> Result<proto::Problem, Misread> {
+fn read_numbers(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
     let layouts = [
-        ("an OR-Library job shop", job_shop::read_or_library as fn(&str) -> _),
+        ("an OR-Library job shop", job_shop::read_or_library as fn(&str, &Limits) -> _),
         ("a Taillard job shop", job_shop::read_taillard),
         ("a flexible job shop", flexible::read),
     ];
@@ -124,7 +135,7 @@ fn read_numbers(text: &str) -> Result<proto::Problem, Misread> {
     }
     let mut furthest = Misread::whole("");
     for (layout, read) in layouts {
-        match read(text) {
+        match read(text, limits) {
             Ok(problem) => return Ok(problem),
             Err(Misread { line, message }) if line > furthest.line => {
                 furthest = Misread { line, message: format!("read as {layout}: {message}") };

@@ -7,16 +7,16 @@ use super::{
     Misread, shop,
     words::{Words, numbered_lines},
 };
-use crate::api::{proto, quoted};
+use crate::api::{Footprint, Limits, proto, quoted};
 
-/// Plans share operations, so a small file could otherwise spell out into a huge problem.
-const MOST_MODES: usize = 1_000_000;
+/// In memory, with its list of modes.
+const BYTES_PER_STEP: usize = 300;
 
 pub fn is_prb(text: &str) -> bool {
     Words::of(numbered_lines(text)).peek().is_some_and(|word| word.eq_ignore_ascii_case("NRORDERS"))
 }
 
-pub fn read(text: &str) -> Result<proto::Problem, Misread> {
+pub fn read(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
     let mut words = Words::of(numbered_lines(text));
     let mut count = |name| {
         keyword(&mut words, name).and_then(|()| words.count(&format!("the value of {name}")))
@@ -42,28 +42,28 @@ pub fn read(text: &str) -> Result<proto::Problem, Misread> {
     }
 
     keyword(&mut words, "PLANS")?;
+    let mut footprint = Footprint::new(limits);
     let mut routes: BTreeMap<usize, Vec<Vec<usize>>> = BTreeMap::new();
     for _ in 0..plans {
         let part = part_number(&mut words)?;
-        let steps = (0..words.count("a plan's number of operations")?)
-            .map(|_| words.integer("an operation's number", 0..=operations - 1));
+        let length = words.count("a plan's number of operations")?;
+        footprint.add_bytes(length * BYTES_PER_STEP).map_err(|message| words.misread(message))?;
+        let steps = (0..length).map(|_| words.integer("an operation's number", 0..=operations - 1));
         routes.entry(part).or_default().push(steps.collect::<Result<_, _>>()?);
     }
 
     keyword(&mut words, "OPERATIONS")?;
-    let pool =
-        (0..operations).map(|_| modes(&mut words, machines)).collect::<Result<Vec<_>, _>>()?;
+    let pool = (0..operations)
+        .map(|_| modes(&mut words, machines, &mut footprint))
+        .collect::<Result<Vec<_>, _>>()?;
     words.finish("the last operation")?;
 
     if let Some((_, misread)) = ordered.into_iter().find(|(part, _)| !routes.contains_key(part)) {
         return Err(misread);
     }
-    if routes.values().flatten().flatten().map(|&step| pool[step].len()).sum::<usize>() > MOST_MODES
-    {
-        return Err(Misread::whole(format!(
-            "the plans have more than {MOST_MODES} modes; use fewer"
-        )));
-    }
+    // Plans share operations, so a small file can spell out into a huge problem.
+    let spelt_out = routes.values().flatten().flatten().map(|&step| pool[step].len()).sum();
+    Footprint::new(limits).add_modes(spelt_out).map_err(Misread::whole)?;
     let plan = |steps: Vec<usize>| shop::plan(steps.into_iter().map(|step| pool[step].clone()));
     let part = |(part, plans): (usize, Vec<_>)| proto::Part {
         id: part_id(part),
@@ -73,8 +73,13 @@ pub fn read(text: &str) -> Result<proto::Problem, Misread> {
     Ok(proto::Problem { machines: shop::machines(machines), parts, jobs, ..Default::default() })
 }
 
-fn modes(words: &mut Words, machines: usize) -> Result<Vec<proto::Mode>, Misread> {
+fn modes(
+    words: &mut Words,
+    machines: usize,
+    footprint: &mut Footprint,
+) -> Result<Vec<proto::Mode>, Misread> {
     let alternatives = words.count("an operation's number of machines")?;
+    footprint.add_modes(alternatives).map_err(|message| words.misread(message))?;
     let mode = |_| {
         let machine = shop::machine_id(words.integer("a machine's number", 0..=machines - 1)?);
         Ok(proto::Mode { machine, duration: 0.0, duration_per_unit: words.amount("a time")? })

@@ -1,12 +1,13 @@
 //! Builds the problem for a file that numbers its jobs and machines instead of naming them.
 
 use super::{Misread, words::Words};
-use crate::api::proto;
+use crate::api::{Footprint, Limits, proto};
 
 /// The ways to run one operation: a machine's number, and its time.
 pub type Step = Vec<(usize, f64)>;
 
-pub struct Shop {
+pub struct Shop<'a> {
+    footprint: Footprint<'a>,
     machines: usize,
     /// What the layout calls its first machine. A file that plainly does otherwise is believed.
     usual_first: usize,
@@ -15,16 +16,43 @@ pub struct Shop {
     pub routes: Vec<Vec<Step>>,
 }
 
-impl Shop {
+impl<'a> Shop<'a> {
     /// Reads the counts that every layout starts with, and returns that of the jobs.
-    pub fn from_header(header: &mut Words, usual_first: usize) -> Result<(usize, Self), Misread> {
+    pub fn from_header(
+        header: &mut Words,
+        usual_first: usize,
+        limits: &'a Limits,
+    ) -> Result<(usize, Self), Misread> {
         let jobs = header.count("the number of jobs")?;
         let machines = header.count("the number of machines")?;
-        Ok((jobs, Self { machines, usual_first, extremes: [None, None], routes: Vec::new() }))
+        Ok((
+            jobs,
+            Self {
+                footprint: Footprint::new(limits),
+                machines,
+                usual_first,
+                extremes: [None, None],
+                routes: Vec::new(),
+            },
+        ))
     }
 
     pub fn machine_count(&self) -> usize {
         self.machines
+    }
+
+    /// To be called before reading `operations` with `modes` each.
+    pub fn make_room(
+        &mut self,
+        operations: usize,
+        modes: usize,
+        words: &Words,
+    ) -> Result<(), Misread> {
+        let room = self
+            .footprint
+            .add_operations(operations)
+            .and_then(|()| self.footprint.add_modes(operations * modes));
+        room.map_err(|message| words.misread(message))
     }
 
     pub fn machine(&mut self, words: &mut Words) -> Result<usize, Misread> {

@@ -5,8 +5,8 @@ use std::{iter::Peekable, ops::RangeInclusive};
 use super::Misread;
 use crate::api::quoted;
 
-/// More jobs, machines or steps than any problem may have. It keeps a header from claiming memory.
-const LARGEST_COUNT: usize = 200_000;
+/// It keeps a header from claiming memory for machines that the file never uses.
+const LARGEST_COUNT: usize = 1_000_000;
 
 /// Words that are read as numbers, one after another.
 pub struct Words<'a> {

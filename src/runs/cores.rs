@@ -11,7 +11,7 @@ use tokio::{
     sync::{Semaphore, SemaphorePermit},
 };
 
-use crate::search::Turn;
+use crate::{search::Turn, telemetry::metrics::METRICS};
 
 const TIME_SLICE: Duration = Duration::from_millis(5);
 
@@ -24,6 +24,7 @@ pub struct Cores {
 
 impl Cores {
     pub fn new(count: usize) -> Self {
+        METRICS.cores.record(count as u64, &[]);
         Self { count, free: Semaphore::new(count), runtime: Handle::current() }
     }
 
@@ -33,22 +34,34 @@ impl Cores {
 
     /// Blocks the thread until it has a core.
     pub fn take_turn(&self) -> CoreTurn<'_> {
-        let core = self.runtime.block_on(self.free.acquire()).ok();
-        CoreTurn { cores: self, core, since: Instant::now() }
+        let permit = self.runtime.block_on(self.free.acquire());
+        CoreTurn {
+            cores: self,
+            core: permit.ok().map(|permit| Core { _permit: permit, since: Instant::now() }),
+        }
     }
 }
 
 pub struct CoreTurn<'a> {
     cores: &'a Cores,
-    core: Option<SemaphorePermit<'a>>,
-    since: Instant,
+    core: Option<Core<'a>>,
 }
 
 impl Turn for CoreTurn<'_> {
     fn offer(&mut self) {
-        if self.since.elapsed() >= TIME_SLICE {
-            self.core = None;
+        if self.core.take_if(|core| core.since.elapsed() >= TIME_SLICE).is_some() {
             *self = self.cores.take_turn();
         }
+    }
+}
+
+struct Core<'a> {
+    _permit: SemaphorePermit<'a>,
+    since: Instant,
+}
+
+impl Drop for Core<'_> {
+    fn drop(&mut self) {
+        METRICS.busy.add(self.since.elapsed().as_secs_f64(), &[]);
     }
 }

@@ -1,10 +1,15 @@
 //! The life of a search, from its request to its checked result. The server and the command line
 //! both come through here.
 
+mod admission;
+mod control;
 mod cores;
+mod journal;
 mod mailbox;
 mod relay;
 mod supervisor;
+#[cfg(test)]
+mod tests;
 
 use std::{
     pin::Pin,
@@ -13,53 +18,107 @@ use std::{
     time::Instant,
 };
 
-use tokio::{sync::mpsc, task::spawn_blocking};
+use tokio::{
+    sync::{Semaphore, mpsc},
+    task::spawn_blocking,
+};
 use tokio_stream::Stream;
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
+use tracing::{Instrument, Span, info_span};
 
 use crate::{
-    api::{self, Limits, Source, proto},
-    error::Result,
+    api::{self, Faults, Limits, Source, proto},
+    error::{Error, Result},
 };
+pub use admission::Capacity;
+use admission::{Admission, Ticket};
+pub use control::Control;
 use cores::Cores;
-pub use supervisor::Control;
-use supervisor::Supervisor;
+use supervisor::{Brief, Supervisor};
 
 pub type Event = proto::solve_response::Event;
 
 /// Runs searches on a shared set of cores.
 pub struct Runner {
     cores: Arc<Cores>,
+    admission: Admission,
     limits: Limits,
+    /// For work on requests outside a search, such as validation.
+    clerks: Arc<Semaphore>,
+    shutdown: CancellationToken,
+    relays: TaskTracker,
 }
 
 impl Runner {
     /// Must be called on a tokio runtime.
-    pub fn new(threads: usize, limits: Limits) -> Self {
-        Self { cores: Arc::new(Cores::new(threads)), limits }
+    pub fn new(threads: usize, capacity: Capacity, limits: Limits) -> Self {
+        Self {
+            cores: Arc::new(Cores::new(threads)),
+            admission: Admission::new(capacity),
+            limits,
+            clerks: Arc::new(Semaphore::new(threads.max(2))),
+            shutdown: CancellationToken::new(),
+            relays: TaskTracker::new(),
+        }
     }
 
-    pub fn limits(&self) -> &Limits {
-        &self.limits
-    }
-
-    /// Validates the request and starts its search, which will finish ahead of `deadline`.
+    /// Validates the request and queues its search, which will finish ahead of `deadline`.
     pub async fn solve(
         &self,
         request: proto::SolveRequest,
         deadline: Option<Instant>,
     ) -> Result<Run> {
+        if self.shutdown.is_cancelled() {
+            return Err(Error::ShuttingDown);
+        }
         let given = request.options.unwrap_or_default();
         let options = api::search_options(&given, &self.limits, self.cores.count());
-        let (source, limits) = (Source::from(request.source), self.limits.clone());
-        let valid = spawn_blocking(move || source.validate(&limits)).await?;
-        let (options, valid) = api::Faults::both(options, valid)?;
+        // The place comes first, so that a full queue costs no validation.
+        let own_time = options.as_ref().ok().and_then(|it| it.stopping.own_time());
+        let call_time = deadline.map(|deadline| deadline - Instant::now());
+        let ticket = self
+            .admission
+            .enter(own_time.into_iter().chain(call_time).fold(self.limits.time_limit, Ord::min))?;
 
-        let control = Arc::new(Control::default());
-        let supervisor =
-            Supervisor::new(valid, options, &given, deadline, self.cores.clone(), control.clone());
+        let source = Source::from(request.source);
+        let validate = move |limits: &Limits| Faults::both(options, source.validate(limits));
+        let (options, valid) = self.compute(validate).instrument(info_span!("validate")).await?;
+        Ok(self.start(
+            Brief { valid, options, stream_improvements: given.stream_improvements, deadline },
+            ticket,
+        ))
+    }
+
+    /// Does work that grows with the input: off the threads that serve calls, and a few at a time.
+    pub async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Limits) -> Result<T, Faults> + Send + 'static,
+    ) -> Result<T> {
+        let (clerk, limits, span) =
+            (self.clerks.clone().acquire_owned().await, self.limits.clone(), Span::current());
+        let answer = spawn_blocking(move || {
+            let _clerk = clerk;
+            span.in_scope(|| work(&limits))
+        });
+        Ok(answer.await??)
+    }
+
+    /// Refuses new searches, stops the others, and waits until each has handed over its result.
+    pub async fn shut_down(&self) {
+        self.shutdown.cancel();
+        self.relays.close();
+        self.relays.wait().await;
+    }
+
+    fn start(&self, brief: Brief, ticket: Ticket) -> Run {
+        let control = Arc::new(Control::new(self.shutdown.clone()));
         let (sender, events) = mpsc::channel(1);
-        tokio::spawn(relay::run(Arc::new(supervisor), sender));
-        Ok(Run { events, control })
+        let (cores, own_control, longest) =
+            (self.cores.clone(), control.clone(), self.limits.time_limit);
+        let deadline = brief.deadline;
+        let supervise = move || Supervisor::new(brief, longest, cores, own_control);
+        self.relays.spawn(relay::run(ticket, deadline, supervise, sender).in_current_span());
+        Run { events, control }
     }
 }
 
@@ -85,6 +144,6 @@ impl Stream for Run {
 
 impl Drop for Run {
     fn drop(&mut self) {
-        self.control.stop(proto::StopReason::Stopped);
+        self.control.stop();
     }
 }

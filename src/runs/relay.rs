@@ -1,19 +1,63 @@
-//! Carries a search's news to its reader, at the reader's pace.
+//! Sees a search through the queue, and carries its news to its reader at the reader's pace.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
-use tokio::{sync::mpsc::Sender, task::spawn_blocking, time::sleep};
+use tokio::{
+    sync::mpsc::Sender,
+    task::spawn_blocking,
+    time::{sleep, timeout_at},
+};
+use tracing::{Instrument, Span, info_span};
 
-use super::{Event, mailbox::News, supervisor::Supervisor};
-use crate::{api::proto, error::Result, search::Host};
+use super::{
+    Event,
+    admission::{Slot, Ticket},
+    mailbox::News,
+    supervisor::Supervisor,
+};
+use crate::{
+    api::proto,
+    error::{Error, Result},
+    search::Host,
+};
 
 /// How long a stream may be silent before the last progress is repeated.
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
-pub async fn run(supervisor: Arc<Supervisor>, reader: Sender<Result<Event>>) {
-    let mut relay = Relay { supervisor, reader, latest: None };
-    let last_word = relay.until_finished().await.map(Event::Finished);
-    let _ = relay.reader.send(last_word).await;
+pub async fn run(
+    ticket: Ticket,
+    deadline: Option<Instant>,
+    supervise: impl FnOnce() -> Supervisor,
+    reader: Sender<Result<Event>>,
+) {
+    let slot = tokio::select! {
+        slot = wait(ticket, deadline).instrument(info_span!("wait")) => slot,
+        () = reader.closed() => return,
+    };
+    let last_word = match slot {
+        Ok(slot) => {
+            let mut relay =
+                Relay { supervisor: Arc::new(supervise()), reader: reader.clone(), latest: None };
+            relay
+                .until_finished(slot)
+                .await
+                .inspect_err(|error| relay.supervisor.journal.failed(error))
+        }
+        Err(error) => Err(error),
+    };
+    let _ = reader.send(last_word.map(Event::Finished)).await;
+}
+
+async fn wait(ticket: Ticket, deadline: Option<Instant>) -> Result<Slot> {
+    match deadline {
+        Some(deadline) => {
+            timeout_at(deadline.into(), ticket.wait()).await.or(Err(Error::ExpiredInQueue))
+        }
+        None => Ok(ticket.wait().await),
+    }
 }
 
 struct Relay {
@@ -23,9 +67,13 @@ struct Relay {
 }
 
 impl Relay {
-    async fn until_finished(&mut self) -> Result<proto::Finished> {
-        let supervisor = self.supervisor.clone();
-        let mut search = spawn_blocking(move || supervisor.search());
+    async fn until_finished(&mut self, slot: Slot) -> Result<proto::Finished> {
+        let (supervisor, span) = (self.supervisor.clone(), Span::current());
+        let mut search = spawn_blocking(move || {
+            // It is free as soon as the search ends, however slowly the result is read.
+            let _slot = slot;
+            span.in_scope(|| supervisor.search())
+        });
         loop {
             tokio::select! {
                 () = self.supervisor.mailbox.ring() => self.forward_news().await?,

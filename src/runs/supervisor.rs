@@ -1,12 +1,16 @@
-//! Hosts one search: its threads, its clock and its stop button.
+//! Hosts one search: its threads, its clock and its news.
 
 use std::{
-    sync::{Arc, OnceLock},
+    sync::Arc,
     time::{Duration, Instant},
 };
 
+use tracing::info_span;
+
 use super::{
+    Control,
     cores::Cores,
+    journal::Journal,
     mailbox::{Mailbox, News},
 };
 use crate::{
@@ -16,54 +20,58 @@ use crate::{
     search::{self, Host, Options, Progress, Sizing, StopReason, Turn},
 };
 
-/// Stops a search from outside. The search still ends with its best schedule.
-#[derive(Default)]
-pub struct Control {
-    reason: OnceLock<proto::StopReason>,
-}
-
-impl Control {
-    /// The first reason given is the one reported.
-    pub fn stop(&self, reason: proto::StopReason) {
-        let _ = self.reason.set(reason);
-    }
+/// A valid request.
+pub struct Brief {
+    pub valid: ValidProblem,
+    pub options: Options,
+    pub stream_improvements: bool,
+    pub deadline: Option<Instant>,
 }
 
 pub struct Supervisor {
     pub mailbox: Mailbox,
+    pub journal: Journal,
     problem: Problem,
+    warnings: Vec<proto::Warning>,
     options: Options,
-    /// All of it that is known before the search begins.
-    announcement: proto::Started,
     stream_improvements: bool,
+    /// What it means when the search reaches its cutoff.
+    cutoff_reason: proto::StopReason,
     cores: Arc<Cores>,
     control: Arc<Control>,
     began: Instant,
 }
 
 impl Supervisor {
-    pub fn new(
-        ValidProblem { problem, warnings }: ValidProblem,
-        mut options: Options,
-        given: &proto::SolveOptions,
-        deadline: Option<Instant>,
-        cores: Arc<Cores>,
-        control: Arc<Control>,
-    ) -> Self {
+    /// Starts the search's clock. No search runs for more than `longest`.
+    pub fn new(brief: Brief, longest: Duration, cores: Arc<Cores>, control: Arc<Control>) -> Self {
+        let Brief {
+            valid: ValidProblem { problem, warnings },
+            mut options,
+            stream_improvements,
+            deadline,
+        } = brief;
         let began = Instant::now();
-        options.stopping.cutoff =
-            deadline.map(|deadline| time_to_search(deadline - began, &problem));
-        let announcement = proto::Started {
-            run_id: uuid::Uuid::now_v7().to_string(),
-            seed: options.seed,
-            algorithm: api::DEFAULT_ALGORITHM.into(),
-            threads: options.threads as u32,
-            warnings: warnings.into_warnings(),
-            size: Some((&problem).into()),
-            ..Default::default()
+        let (cutoff, cutoff_reason) = match deadline.map(|it| time_to_search(it - began, &problem))
+        {
+            Some(time) if time < longest => (time, proto::StopReason::CallDeadline),
+            _ => (longest, proto::StopReason::TimeLimit),
         };
-        let (mailbox, stream_improvements) = (Mailbox::default(), given.stream_improvements);
-        Self { mailbox, problem, options, announcement, stream_improvements, cores, control, began }
+        options.stopping.cutoff = Some(cutoff);
+        let (mailbox, journal, warnings) =
+            (Mailbox::default(), Journal::new(), warnings.into_warnings());
+        Self {
+            mailbox,
+            journal,
+            problem,
+            warnings,
+            options,
+            stream_improvements,
+            cutoff_reason,
+            cores,
+            control,
+            began,
+        }
     }
 
     /// Blocks until the search is over.
@@ -75,17 +83,21 @@ impl Supervisor {
             .map_err(|error| {
                 Error::Internal(format!("cannot start the search's threads: {error}"))
             })?;
-        let outcome = pool.install(|| search::solve(&self.problem, &self.options, self));
+        let span = self.journal.search_span();
+        let outcome = pool
+            .install(move || span.in_scope(|| search::solve(&self.problem, &self.options, self)));
         let Progress { generation, evaluations, elapsed, .. } = outcome.progress;
-        let reason = self.stop_reason(outcome.reason);
-        tracing::info!(stop_reason = reason.as_str_name(), generation, "search finished");
-        Ok(proto::Finished {
-            solution: Some(self.check(outcome.schedule, &outcome.progress)?),
-            stop_reason: reason.into(),
+        let finished = proto::Finished {
+            stop_reason: self.stop_reason(outcome.reason).into(),
+            solution: Some(
+                info_span!("check").in_scope(|| self.check(outcome.schedule, &outcome.progress))?,
+            ),
             generations: generation,
             evaluations,
             elapsed: Some(elapsed.into()),
-        })
+        };
+        self.journal.finished(&finished);
+        Ok(finished)
     }
 
     /// `schedule` is the best one at `progress`.
@@ -97,9 +109,9 @@ impl Supervisor {
         match reason {
             StopReason::Optimal => proto::StopReason::Optimal,
             StopReason::TargetReached => proto::StopReason::TargetReached,
-            StopReason::Requested => self.control.reason.get().copied().unwrap_or_default(),
+            StopReason::Requested => self.control.request().unwrap_or_default(),
             StopReason::TimeLimit => proto::StopReason::TimeLimit,
-            StopReason::Cutoff => proto::StopReason::CallDeadline,
+            StopReason::Cutoff => self.cutoff_reason,
             StopReason::MaxGenerations => proto::StopReason::MaxGenerations,
             StopReason::Converged => proto::StopReason::Converged,
         }
@@ -119,7 +131,7 @@ impl Host for Supervisor {
     }
 
     fn stop_requested(&self) -> bool {
-        self.control.reason.get().is_some()
+        self.control.request().is_some()
     }
 
     fn take_turn(&self) -> Box<dyn Turn + '_> {
@@ -127,15 +139,22 @@ impl Host for Supervisor {
     }
 
     fn started(&self, engine: &'static str, sizing: &Sizing) {
-        let (engine, parameters) = (engine.into(), Some(sizing.into()));
-        self.mailbox.post(News::Started(proto::Started {
-            engine,
-            parameters,
-            ..self.announcement.clone()
-        }));
+        let started = proto::Started {
+            run_id: self.journal.run_id.to_string(),
+            seed: self.options.seed,
+            algorithm: api::DEFAULT_ALGORITHM.into(),
+            engine: engine.into(),
+            threads: self.options.threads as u32,
+            parameters: Some(sizing.into()),
+            warnings: self.warnings.clone(),
+            size: Some((&self.problem).into()),
+        };
+        self.journal.started(&started);
+        self.mailbox.post(News::Started(started));
     }
 
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>) {
+        self.journal.progressed(progress);
         self.mailbox.post(News::Progress(progress.into()));
         if let Some(schedule) = new_best.filter(|_| self.stream_improvements) {
             self.mailbox.post(News::Improved(schedule(), *progress));

@@ -80,7 +80,8 @@ impl StoppingRule {
             || self.max_stalled_generations.is_some()
     }
 
-    fn own_time(&self) -> Option<Duration> {
+    /// The time limit in effect.
+    pub fn own_time(&self) -> Option<Duration> {
         self.time_limit.or((!self.has_budget()).then_some(DEFAULT_TIME))
     }
 

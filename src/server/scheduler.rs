@@ -1,6 +1,6 @@
 //! `SchedulerService`.
 
-use std::pin::Pin;
+use std::{pin::Pin, sync::Arc};
 
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status};
@@ -11,7 +11,6 @@ use crate::{
         self, Faults, Limits, Source,
         proto::{scheduler_service_server::SchedulerService, *},
     },
-    error::Error,
     examples,
     formats::File,
     model::bounds,
@@ -21,23 +20,19 @@ use crate::{
 type Answer<T> = Result<Response<T>, Status>;
 
 pub struct Scheduler {
-    runner: Runner,
+    runner: Arc<Runner>,
 }
 
 impl Scheduler {
-    pub fn new(runner: Runner) -> Self {
+    pub fn new(runner: Arc<Runner>) -> Self {
         Self { runner }
     }
 
-    /// Keeps work that grows with the input off the threads that serve calls.
     async fn compute<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Limits) -> Result<T, Faults> + Send + 'static,
     ) -> Answer<T> {
-        let limits = self.runner.limits().clone();
-        let answer =
-            tokio::task::spawn_blocking(move || work(&limits)).await.map_err(Error::from)?;
-        Ok(Response::new(answer.map_err(Error::from)?))
+        Ok(Response::new(self.runner.compute(work).await?))
     }
 }
 

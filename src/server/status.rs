@@ -11,12 +11,16 @@ const ROOM_FOR_FAULTS: usize = 1700;
 
 impl From<Error> for Status {
     fn from(error: Error) -> Self {
+        let message = error.to_string();
         match error {
             Error::Invalid(faults) => invalid_argument(faults),
-            Error::Internal(_) => {
-                tracing::error!(%error, "a call failed");
-                Status::internal(error.to_string())
+            Error::Busy { retry_after } => {
+                let details = ErrorDetails::with_retry_info(Some(retry_after));
+                Status::with_error_details(Code::ResourceExhausted, message, details)
             }
+            Error::ExpiredInQueue => Status::deadline_exceeded(message),
+            Error::ShuttingDown => Status::unavailable(message),
+            Error::Internal(_) => Status::internal(message),
         }
     }
 }

@@ -34,7 +34,7 @@ async fn hanging_up_stops_the_search() {
     let mut stream = begin(&mut server.client().await, endless()).await;
     stream.message().await.unwrap();
     drop(stream);
-    assert!(server.process.wait_for("search finished").contains("STOP_REASON_STOPPED"));
+    assert!(server.process.wait_for("search finished").contains("stopped"));
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -60,7 +60,7 @@ def test_python_stops_a_search_by_cancelling(server):
     call = server.stub().Solve(api.SolveRequest(example="sasm-jssp3", options=options))
     assert next(call).HasField("started")
     call.cancel()
-    assert eventually(lambda: "STOP_REASON_STOPPED" in server.log())
+    assert eventually(lambda: 'stop_reason="stopped"' in server.log())
 
 
 @pytest.mark.parametrize("name", ["job", "北" * 80])

@@ -1,0 +1,109 @@
+//! Which searches run, which wait, and which are refused.
+//!
+//! Short and long searches have a lane each, so long ones cannot fill the places of short ones.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use opentelemetry::KeyValue;
+use serde::{Deserialize, Serialize};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use crate::{
+    error::{Error, Result},
+    telemetry::metrics::{METRICS, Presence},
+};
+
+/// A search that is sure to end within this time is short.
+const SHORT: Duration = Duration::from_secs(30);
+
+/// Of each lane.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Capacity {
+    pub running: usize,
+    pub waiting: usize,
+}
+
+impl Default for Capacity {
+    fn default() -> Self {
+        Self { running: 8, waiting: 32 }
+    }
+}
+
+pub struct Admission {
+    short: Lane,
+    long: Lane,
+}
+
+impl Admission {
+    pub fn new(capacity: Capacity) -> Self {
+        Self {
+            short: Lane::new("short", capacity, Duration::from_secs(2)),
+            long: Lane::new("long", capacity, SHORT),
+        }
+    }
+
+    /// A place in the lane for a search that takes at most `longest`.
+    pub fn enter(&self, longest: Duration) -> Result<Ticket> {
+        let lane = if longest <= SHORT { &self.short } else { &self.long };
+        let Ok(place) = lane.places.clone().try_acquire_owned() else {
+            METRICS.refused.add(1, &lane.label());
+            return Err(Error::Busy { retry_after: lane.retry_after });
+        };
+        Ok(Ticket { lane: lane.clone(), place })
+    }
+}
+
+#[derive(Clone)]
+struct Lane {
+    name: &'static str,
+    /// For all that run or wait.
+    places: Arc<Semaphore>,
+    /// For those that run. First come, first served.
+    slots: Arc<Semaphore>,
+    retry_after: Duration,
+}
+
+impl Lane {
+    fn new(
+        name: &'static str,
+        Capacity { running, waiting }: Capacity,
+        retry_after: Duration,
+    ) -> Self {
+        let (places, slots) =
+            (Semaphore::new(running + waiting).into(), Semaphore::new(running).into());
+        let lane = Self { name, places, slots, retry_after };
+        METRICS.running.add(0, &lane.label());
+        METRICS.waiting.add(0, &lane.label());
+        METRICS.refused.add(0, &lane.label());
+        lane
+    }
+
+    fn label(&self) -> [KeyValue; 1] {
+        [KeyValue::new("lane", self.name)]
+    }
+}
+
+pub struct Ticket {
+    lane: Lane,
+    place: OwnedSemaphorePermit,
+}
+
+/// The right to run, until it is dropped.
+pub struct Slot {
+    _permits: (OwnedSemaphorePermit, Option<OwnedSemaphorePermit>),
+    _running: Presence,
+}
+
+impl Ticket {
+    pub async fn wait(self) -> Slot {
+        let Self { lane, place } = self;
+        let (since, _waiting) = (Instant::now(), Presence::on(&METRICS.waiting, lane.label()));
+        let slot = lane.slots.clone().acquire_owned().await.ok();
+        METRICS.wait.record(since.elapsed().as_secs_f64(), &lane.label());
+        Slot { _permits: (place, slot), _running: Presence::on(&METRICS.running, lane.label()) }
+    }
+}
