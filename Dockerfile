@@ -1,0 +1,39 @@
+# The first needs Rust and a C compiler. The second needs a glibc at least as new as the first's,
+# libgcc, time zones and CA certificates, but no shell.
+ARG BUILD_IMAGE=docker.io/library/rust:1.95-bookworm
+ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12:nonroot
+
+# Dependencies are built around an empty program, so that a change to ours reuses this layer.
+FROM ${BUILD_IMAGE} AS dependencies
+WORKDIR /build
+COPY Cargo.toml Cargo.lock ./
+# Cargo refuses a manifest whose benchmarks are missing.
+COPY benches/ benches/
+RUN mkdir src \
+    && echo 'fn main() {}' > src/main.rs \
+    && cp src/main.rs build.rs \
+    && cargo build --locked --release \
+    && rm -r build.rs src
+
+FROM dependencies AS build
+COPY build.rs ./
+COPY proto/ proto/
+COPY examples/ examples/
+COPY src/ src/
+# Cargo goes by modification times, and the copies may be older than the empty program.
+RUN touch build.rs src/main.rs \
+    && cargo build --locked --release \
+    && strip target/release/shopwright
+
+FROM ${RUNTIME_IMAGE}
+LABEL org.opencontainers.image.title="Shopwright" \
+      org.opencontainers.image.description="Production scheduling over gRPC" \
+      org.opencontainers.image.licenses="MIT"
+COPY --from=build /build/target/release/shopwright /usr/local/bin/shopwright
+# With an arena for each thread, glibc keeps the memory of searches that have long ended.
+ENV MALLOC_ARENA_MAX=2
+# A number, so that Kubernetes can tell that it is not root.
+USER 65532:65532
+EXPOSE 50051
+ENTRYPOINT ["/usr/local/bin/shopwright"]
+CMD ["serve", "--listen", "0.0.0.0:50051"]

@@ -1,0 +1,31 @@
+{{/* The server's settings file. It is JSON because Helm writes large numbers whole there. */}}
+{{- define "shopwright.settings" -}}
+{{- with .Values -}}
+
+{{- if not (or .tokens.enabled .tls.clientCASecret .allowUnauthenticated) -}}
+  {{- fail "Anyone could call this server. Set tokens.enabled, tls.clientCASecret or allowUnauthenticated." -}}
+{{- end -}}
+{{- if and .tls.clientCASecret (not .tls.existingSecret) -}}
+  {{- fail "Client certificates need TLS. Set tls.existingSecret too." -}}
+{{- end -}}
+
+{{- $settings := dict
+  "listen" (print .listenHost ":50051")
+  "metrics_listen" (print .listenHost ":9464")
+  "allow_unauthenticated" .allowUnauthenticated
+  "shutdown_grace" (printf "%ds" (int .shutdown.graceSeconds))
+-}}
+{{- if .tokens.enabled -}}
+  {{- $_ := set $settings "token_file" "/etc/shopwright/tokens/tokens" -}}
+{{- end -}}
+{{- if .tls.existingSecret -}}
+  {{- $tls := dict "certificate_file" "/etc/shopwright/tls/tls.crt" "key_file" "/etc/shopwright/tls/tls.key" -}}
+  {{- if .tls.clientCASecret -}}
+    {{- $_ := set $tls "client_ca_file" "/etc/shopwright/client-ca/ca.crt" -}}
+  {{- end -}}
+  {{- $_ := set $settings "tls" $tls -}}
+{{- end -}}
+{{- merge $settings (.settings | default dict) | toPrettyJson -}}
+
+{{- end -}}
+{{- end }}

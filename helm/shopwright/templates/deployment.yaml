@@ -1,0 +1,111 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  {{- include "shopwright.metadata" (dict "root" .) | nindent 2 }}
+spec:
+  {{- if not .Values.autoscaling.enabled }}
+  replicas: {{ int .Values.replicas }}
+  {{- end }}
+  selector:
+    matchLabels:
+      {{- include "shopwright.selector" . | nindent 6 }}
+  template:
+    metadata:
+      labels:
+        {{- merge (include "shopwright.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+      annotations:
+        {{- /* Settings are read once, so a change must roll the pods. Secrets are re-read. */}}
+        checksum/settings: {{ include "shopwright.settings" . | sha256sum | quote }}
+        {{- with .Values.podAnnotations }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    spec:
+      automountServiceAccountToken: false
+      {{- /* A Service's variables would begin with SHOPWRIGHT_, as settings do. */}}
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: {{ add .Values.shutdown.delaySeconds .Values.shutdown.graceSeconds 5 }}
+      securityContext:
+        {{- toYaml .Values.podSecurityContext | nindent 8 }}
+      {{- with .Values.image.pullSecrets }}
+      imagePullSecrets:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- range $key := list "serviceAccountName" "priorityClassName" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" }}
+      {{- with get $.Values $key }}
+      {{- dict $key . | toYaml | nindent 6 }}
+      {{- end }}
+      {{- end }}
+      containers:
+        - name: shopwright
+          image: "{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}"
+          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          args: [serve, --config, /etc/shopwright/settings/settings.json]
+          env:
+            - name: POD_NAME
+              valueFrom: {fieldRef: {fieldPath: metadata.name}}
+            {{- with .Values.otlpEndpoint }}
+            - name: OTEL_EXPORTER_OTLP_ENDPOINT
+              value: {{ quote . }}
+            - name: OTEL_RESOURCE_ATTRIBUTES
+              value: k8s.namespace.name={{ $.Release.Namespace }},k8s.pod.name=$(POD_NAME),service.instance.id=$(POD_NAME)
+            {{- end }}
+            {{- with .Values.env }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: grpc, containerPort: 50051}
+            - {name: metrics, containerPort: 9464}
+          {{- /* The kubelet's gRPC probes speak no TLS, so they ask on the metrics port. */}}
+          readinessProbe:
+            grpc: {port: 9464, service: shopwright.v1.SchedulerService}
+            periodSeconds: 5
+            timeoutSeconds: 3
+          livenessProbe:
+            grpc: {port: 9464}
+            periodSeconds: 10
+            timeoutSeconds: 5
+            failureThreshold: 6
+          {{- with .Values.shutdown.delaySeconds }}
+          lifecycle:
+            preStop:
+              sleep: {seconds: {{ int . }}}
+          {{- end }}
+          resources:
+            {{- toYaml .Values.resources | nindent 12 }}
+          securityContext:
+            {{- toYaml .Values.securityContext | nindent 12 }}
+          {{- /* Whole folders, because the kubelet never updates a subPath. */}}
+          volumeMounts:
+            - {name: settings, mountPath: /etc/shopwright/settings, readOnly: true}
+            {{- if .Values.tokens.enabled }}
+            - {name: tokens, mountPath: /etc/shopwright/tokens, readOnly: true}
+            {{- end }}
+            {{- if .Values.tls.existingSecret }}
+            - {name: tls, mountPath: /etc/shopwright/tls, readOnly: true}
+            {{- end }}
+            {{- if .Values.tls.clientCASecret }}
+            - {name: client-ca, mountPath: /etc/shopwright/client-ca, readOnly: true}
+            {{- end }}
+      volumes:
+        - name: settings
+          configMap:
+            name: {{ include "shopwright.name" . }}
+        {{- if .Values.tokens.enabled }}
+        - name: tokens
+          secret:
+            secretName: {{ include "shopwright.tokenSecret" . | quote }}
+            items: [{key: {{ quote .Values.tokens.key }}, path: tokens}]
+        {{- end }}
+        {{- with .Values.tls.existingSecret }}
+        - name: tls
+          secret:
+            secretName: {{ quote . }}
+            items: [{key: tls.crt, path: tls.crt}, {key: tls.key, path: tls.key}]
+        {{- end }}
+        {{- with .Values.tls.clientCASecret }}
+        - name: client-ca
+          secret:
+            secretName: {{ quote . }}
+            {{- /* The same Secret may hold the authority's key, which the server must not see. */}}
+            items: [{key: ca.crt, path: ca.crt}]
+        {{- end }}

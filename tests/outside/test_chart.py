@@ -1,0 +1,242 @@
+"""Helm's engine lints and renders the chart, and the real binary runs as the rendered pod says."""
+
+import base64
+import json
+import re
+import socket
+from contextlib import contextmanager
+
+import grpc
+import helm_python as helm
+import kubernetes_validate
+import pytest
+import yaml
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+from grpc_health.v1.health_pb2_grpc import HealthStub
+from harness import PATIENCE, ROOT, Server, json_stream, run, succeed
+
+CHART = ROOT / "helm/shopwright"
+FULL = yaml.safe_load((ROOT / "helm/tests/full-values.yaml").read_text())
+INSTALLS = {
+    "default": {},
+    "full": FULL,
+    "certificates-alone": {"tokens": {"enabled": False}, "tls": FULL["tls"]},
+    "open": {"tokens": {"enabled": False}, "allowUnauthenticated": True},
+}
+OLDEST_KUBERNETES, NEWEST_KUBERNETES = "1.30", "1.37"
+
+each_install = pytest.mark.parametrize("values", INSTALLS.values(), ids=INSTALLS)
+
+
+class Release:
+    """What `helm template demo --namespace plant` gives."""
+
+    def __init__(self, values):
+        with helm.Chart.load(CHART) as chart:
+            chart.validate_schema(values)
+            files = chart.render(values, name="demo", namespace="plant")
+        self.notes = files.pop("shopwright/templates/NOTES.txt")
+        self.objects = [
+            each for text in files.values() for each in yaml.safe_load_all(text) if each
+        ]
+        self.template = self.get("Deployment")["spec"]["template"]
+        self.pod = self.template["spec"]
+        (self.container,) = self.pod["containers"]
+        self.settings = json.loads(self.get("ConfigMap")["data"]["settings.json"])
+
+    def all(self, kind):
+        return {each["metadata"]["name"]: each for each in self.objects if each["kind"] == kind}
+
+    def get(self, kind):
+        return self.all(kind)["demo-shopwright"]
+
+
+@pytest.fixture(scope="module")
+def certificates(tmp_path_factory):
+    """A folder with ca.crt, and the certificates that it signed for the server and a client."""
+    folder = tmp_path_factory.mktemp("certificates")
+    new = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256"
+    signed = "-CA ca.crt -CAkey ca.key -addext basicConstraints=CA:FALSE"
+    for name, options in {
+        "ca": "",
+        "tls": f"{signed} -addext subjectAltName=DNS:demo-shopwright.plant.svc",
+        "client": f"{signed} -addext extendedKeyUsage=clientAuth",
+    }.items():
+        command = f"{new} -subj /CN={name} -out {name}.crt -keyout {name}.key {options}"
+        succeed(*command.split(), cwd=folder)
+    return folder
+
+
+def secrets_beside(release, certificates):
+    """The Secrets that the release makes, and those that the full values expect to find."""
+    files = {file.name: file.read_text() for file in certificates.iterdir()}
+    made = {
+        name: {key: base64.b64decode(value).decode() for key, value in secret["data"].items()}
+        for name, secret in release.all("Secret").items()
+    }
+    existing = {"tokens.txt": "first-token-of-the-two\nsecond-token-of-the-two\n"}
+    return made | {"callers": existing, "server-certificate": files, "client-authority": files}
+
+
+def mount_volumes(release, secrets, root):
+    volumes = {volume["name"]: volume for volume in release.pod["volumes"]}
+    for mount in release.container["volumeMounts"]:
+        volume = volumes[mount["name"]]
+        if secret := volume.get("secret"):
+            data = secrets[secret["secretName"]]
+            files = {item["path"]: data[item["key"]] for item in secret["items"]}
+        else:
+            files = release.all("ConfigMap")[volume["configMap"]["name"]]["data"]
+        folder = root / mount["mountPath"].lstrip("/")
+        folder.mkdir(parents=True)
+        for name, text in files.items():
+            (folder / name).write_text(under(root, text))
+
+
+def under(root, text):
+    return text.replace("/etc/shopwright/", f"{root}/etc/shopwright/")
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return f"127.0.0.1:{listener.getsockname()[1]}"
+
+
+@contextmanager
+def kubelet(release, secrets, root):
+    """Runs the container with its files under `root`, and every address moved to loopback.
+
+    Gives the address that stands in for each of the pod's ports.
+    """
+    mount_volumes(release, secrets, root)
+    env = {}
+    for variable in release.container["env"]:
+        value = variable.get("value", "from-the-downward-api")
+        env[variable["name"]] = re.sub(r"\$\((\w+)\)", lambda name: env[name[1]], value)
+    command, *arguments = (under(root, word) for word in release.container["args"])
+    assert command == "serve"
+    metrics = free_address()
+    with socket.create_server(("127.0.0.1", 0)) as collector:
+        if "OTEL_EXPORTER_OTLP_ENDPOINT" in env:
+            env["OTEL_EXPORTER_OTLP_ENDPOINT"] = f"http://127.0.0.1:{collector.getsockname()[1]}"
+        with Server(*arguments, "--metrics-listen", metrics, env=env) as server:
+            moved = {"listen": server.address, "metrics_listen": metrics}
+            yield {int(release.settings[key].split(":")[-1]): moved[key] for key in moved}
+
+
+@each_install
+def test_helm_finds_nothing_to_warn_of(values):
+    report = helm.lint(CHART, values, strict=True, kube_version=f"v{OLDEST_KUBERNETES}.0")
+    assert not report["errors"]
+    assert [message for message in report["messages"] if message["severity"] > 1] == []
+
+
+@each_install
+@pytest.mark.parametrize("version", [OLDEST_KUBERNETES, NEWEST_KUBERNETES])
+def test_objects_meet_the_strict_schemas(values, version):
+    for each in Release(values).objects:
+        # The Prometheus Operator's kinds are not Kubernetes' own, and have a test below.
+        if each["apiVersion"] != "monitoring.coreos.com/v1":
+            kubernetes_validate.validate(each, version, strict=True)
+
+
+@each_install
+def test_the_pod_answers_its_probes_and_the_call_in_the_notes(values, certificates, tmp_path):
+    release = Release(values)
+    secrets = secrets_beside(release, certificates)
+    with kubelet(release, secrets, tmp_path) as addresses:
+        for name in ("readinessProbe", "livenessProbe"):
+            probe = release.container[name]["grpc"]
+            with grpc.insecure_channel(addresses[probe["port"]]) as channel:
+                request = HealthCheckRequest(service=probe.get("service"))
+                answer = HealthStub(channel).Check(request, timeout=PATIENCE)
+            assert answer.status == HealthCheckResponse.SERVING
+
+        ports = {port["name"]: port["containerPort"] for port in release.container["ports"]}
+        (exposed,) = release.get("Service")["spec"]["ports"]
+        script = "\n".join(re.findall(r"^  (?:TOKEN=|grpcurl ).*", release.notes, re.MULTILINE))
+        script = script.replace("localhost:50051", addresses[ports[exposed["targetPort"]]])
+
+        def read_secret(command):
+            tokens = secrets[command[1]][command[2].replace("\\.", ".")]
+            return f"echo {base64.b64encode(tokens.encode()).decode()}"
+
+        script = re.sub(r"kubectl .* secret (\S+) .*\{\.data\.(.*?)\}'", read_secret, script)
+        assert "finished" in json_stream(succeed("bash", "-c", script, cwd=certificates))[-1]
+
+        stranger = re.sub(r'-H ".*?"|-cert \S+ -key \S+', "-connect-timeout 2", script)
+        admitted = run("bash", "-c", stranger, cwd=certificates).returncode == 0
+        assert admitted == values.get("allowUnauthenticated", False)
+
+
+def test_each_install_gets_a_token_of_its_own():
+    assert Release({}).all("Secret") != Release({}).all("Secret")
+    assert Release(FULL).all("Secret") == {}
+
+
+def test_pods_roll_when_settings_change_and_not_otherwise():
+    assert Release({}).template == Release({"replicas": 3}).template
+    assert Release({}).template != Release({"settings": {"threads": 3}}).template
+
+
+def test_settings_arrive_whole():
+    limits = Release(FULL).settings["limits"]
+    assert json.dumps(limits) == json.dumps(FULL["settings"]["limits"], sort_keys=True)
+
+
+def test_the_kubelet_waits_for_the_whole_shutdown():
+    release = Release(FULL)
+    delay = release.container["lifecycle"]["preStop"]["sleep"]["seconds"]
+    grace = int(release.settings["shutdown_grace"].removesuffix("s"))
+    assert release.pod["terminationGracePeriodSeconds"] > delay + grace
+
+
+def test_the_pod_meets_the_restricted_standard():
+    release = Release({})
+    context = release.pod["securityContext"] | release.container["securityContext"]
+    assert context["runAsNonRoot"] and not context["allowPrivilegeEscalation"]
+    assert context["capabilities"] == {"drop": ["ALL"]}
+    assert context["seccompProfile"] == {"type": "RuntimeDefault"}
+
+
+def test_monitoring_finds_the_metrics_and_carries_the_files():
+    release = Release(FULL)
+    monitor = release.get("ServiceMonitor")["spec"]
+    (service,) = (
+        service
+        for service in release.all("Service").values()
+        if monitor["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()
+    )
+    assert monitor["endpoints"][0]["port"] == service["spec"]["ports"][0]["name"]
+    assert service["spec"]["selector"].items() <= release.template["metadata"]["labels"].items()
+
+    rules = yaml.safe_load((CHART / "files/alerts.yaml").read_text())
+    assert release.get("PrometheusRule")["spec"] == rules
+    (dashboard,) = release.all("ConfigMap")["demo-shopwright-dashboard"]["data"].values()
+    assert dashboard == (CHART / "files/dashboard.json").read_text()
+
+
+def test_a_network_policy_with_no_peers_admits_nobody():
+    release = Release({"networkPolicy": {"enabled": True, "clients": [], "scrapers": []}})
+    assert release.get("NetworkPolicy")["spec"]["ingress"] == []
+
+
+def test_the_chart_names_the_crates_version():
+    version = yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"]
+    assert f'\nversion = "{version}"\n' in (ROOT / "Cargo.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("values", "complaint"),
+    [
+        ({"tokens": {"enabled": False}}, "Anyone could call"),
+        ({"tls": {"clientCASecret": "authority"}}, "tls.existingSecret"),
+        ({"autoscaling": {"enabled": True, "minReplicas": 9}}, "minReplicas"),
+        ({"replicaCount": 2}, "replicaCount"),
+        ({"settings": {"limits": {"operation": 5}}}, "operation"),
+        ({"settings": {"keepalive": 30}}, "keepalive"),
+    ],
+)
+def test_mistakes_are_refused_by_name(values, complaint):
+    with pytest.raises(helm.HelmError, match=complaint):
+        Release(values)
