@@ -103,7 +103,7 @@ impl Settings {
             ));
         }
         let times = [
-            ("keepalive", self.keepalive, day),
+            ("keepalive", self.keepalive, day / 24),
             ("shutdown_grace", self.shutdown_grace, day),
             ("limits.time_limit", time_limit, 365 * day),
         ];

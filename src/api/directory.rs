@@ -40,7 +40,15 @@ impl<'a> Directory<'a> {
 
     pub fn machine(&self, name: &str) -> Result<MachineId, Unknown> {
         let found = self.machines.get(name).copied();
-        found.ok_or_else(|| unknown("machine", format!("there is no machine {}", quoted(name))))
+        found.ok_or_else(|| {
+            unknown(
+                "machine",
+                format!(
+                    "there is no machine {}; name one machine, not a work center",
+                    quoted(name)
+                ),
+            )
+        })
     }
 
     /// Lot 0 stands for the first, and an empty `plan` for the only one.

@@ -22,6 +22,8 @@ pub enum Reason {
     Unused,
     Rounded,
     ZeroLength,
+    FreeSetup,
+    Dominated,
     Recomputed,
 }
 
@@ -40,6 +42,8 @@ impl Reason {
             Self::Unused => "UNUSED",
             Self::Rounded => "ROUNDED",
             Self::ZeroLength => "ZERO_LENGTH",
+            Self::FreeSetup => "FREE_SETUP",
+            Self::Dominated => "DOMINATED",
             Self::Recomputed => "RECOMPUTED",
         }
     }
@@ -98,6 +102,18 @@ impl Faults {
             _ => describe(),
         };
         self.listed.push(Fault::new(place.path(), reason, description));
+    }
+
+    /// For what is enough to say once.
+    pub(super) fn add_once(
+        &mut self,
+        place: &Place,
+        reason: Reason,
+        describe: impl FnOnce() -> String,
+    ) {
+        if self.unlisted == 0 && self.listed.iter().all(|other| other.reason != reason) {
+            self.add(place, reason, describe);
+        }
     }
 
     /// Both values, or the faults of both.

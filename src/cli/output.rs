@@ -30,7 +30,10 @@ impl Outputs {
             } else if input.is_some() && fs::canonicalize(path).ok() == input {
                 return refuse("it is the input; choose another name");
             } else if let Err(error) = draft(path) {
-                return refuse(&format!("its folder: {}", error.kind()));
+                return refuse(&match error.kind() {
+                    io::ErrorKind::NotFound => "its folder does not exist".into(),
+                    kind => format!("its folder: {kind}"),
+                });
             }
         }
         Ok(Self(paths))

@@ -43,8 +43,16 @@ fn or_library(mut lines: Lines, limits: &Limits) -> Result<proto::Problem, Misre
 fn taillard(mut lines: Lines, limits: &Limits) -> Result<proto::Problem, Misread> {
     let mut header = lines.row("the numbers of jobs and machines")?;
     let (jobs, mut shop) = Shop::from_header(&mut header, 1, limits)?;
+    if header.peek().is_some() {
+        for what in
+            ["the seed of the times", "that of the machines", "an upper bound", "a lower bound"]
+        {
+            header.amount(what)?;
+        }
+    }
     let steps = shop.machine_count();
     shop.make_room(jobs * steps, 1, &header)?;
+    header.finish("the bounds")?;
     let mut times = Vec::new();
     for job in 1..=jobs {
         let mut row = lines.row(&format!("the times of job {job}"))?;
@@ -108,8 +116,9 @@ impl<'a> Collection<'a> {
             some => format!("give its name ({some}, ...) or its position"),
         };
         let Some(instance) = instance else {
-            let message =
-                format!("the file holds {count} problems; choose one with --instance: {choices}");
+            let message = format!(
+                "the file holds {count} problems; choose one as the instance (--instance): {choices}"
+            );
             return if count == 1 { Ok(0) } else { Err(Misread::whole(message)) };
         };
         let is_named = |heading: &Heading| {

@@ -58,7 +58,8 @@ fn explain(error: &serde_json::Error) -> String {
             let by_ending =
                 known.iter().find(|name| name.ends_with(&format!("_{}", given.to_uppercase())));
             let remedy = (by_ending.map(|name| format!("did you mean {name:?}?")))
-                .or_else(|| suggestion(given, known.iter().copied()))
+                // A value that is spelt like another, such as days and hours, may be far from it.
+                .or_else(|| suggestion(given, known.iter().copied()).filter(|_| noun == "field"))
                 .unwrap_or_else(|| format!("use one of {}", known.join(", ")));
             return format!("unknown {noun} {}; {remedy}", quoted(given));
         }
@@ -69,10 +70,10 @@ fn explain(error: &serde_json::Error) -> String {
     {
         return "expected a number here, such as 12 or 1.5, and a whole one for a count".into();
     }
+    let message =
+        message.replace("struct shopwright.v1.Moment", r#"a moment, such as {"offset": 5}"#);
     shortened(
-        &message
-            .replace("struct shopwright.v1.", "an object of type ")
-            .replace("a sequence", "a list"),
+        &message.replace("struct shopwright.v1.", "an object of type ").replace("sequence", "list"),
     )
 }
 

@@ -78,7 +78,7 @@ fn a_collection_gives_the_instance_that_is_asked_for() {
         read("all.txt", TAILLARD.replace("3 4", "7 7") + TAILLARD, Some("2")),
         Ok(two_by_two())
     );
-    assert_refused("all.txt", &named, "all.txt: ", "holds 2 problems; choose one with --instance");
+    assert_refused("all.txt", &named, "all.txt: ", "holds 2 problems; choose one as the instance");
     assert!(read("all.txt", &named, Some("tow")).unwrap_err().contains(r#"did you mean "two""#));
     assert!(read("one.txt", OR_LIBRARY, Some("two")).unwrap_err().contains("one problem only"));
 }

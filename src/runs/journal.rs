@@ -35,8 +35,8 @@ impl Journal {
     }
 
     /// To be entered on the thread that runs the genetic loop.
-    pub fn search_span(&self) -> Span {
-        info_span!("search", run_id = %self.run_id)
+    pub fn search_span(&self, call: &Span) -> Span {
+        info_span!(parent: call, "search", run_id = %self.run_id)
     }
 
     pub fn started(&self, started: &proto::Started) {

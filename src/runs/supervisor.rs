@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tracing::info_span;
+use tracing::{Span, info_span};
 
 use super::{
     Control,
@@ -83,9 +83,11 @@ impl Supervisor {
             .map_err(|error| {
                 Error::Internal(format!("cannot start the search's threads: {error}"))
             })?;
-        let span = self.journal.search_span();
-        let outcome = pool
-            .install(move || span.in_scope(|| search::solve(&self.problem, &self.options, self)));
+        let call = Span::current();
+        let outcome = pool.install(|| {
+            let _span = self.journal.search_span(&call).entered();
+            search::solve(&self.problem, &self.options, self)
+        });
         let Progress { generation, evaluations, elapsed, .. } = outcome.progress;
         let finished = proto::Finished {
             stop_reason: self.stop_reason(outcome.reason).into(),

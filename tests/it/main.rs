@@ -1,5 +1,6 @@
 //! Tests of the real binary, through its commands and over a real socket.
 
+mod admission;
 mod cases;
 mod commands;
 mod harness;
@@ -7,3 +8,4 @@ mod harness;
 #[allow(unused, reason = "a client needs only some of it")]
 mod proto;
 mod scheduler;
+mod settings;

@@ -35,6 +35,12 @@ pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::Evaluate
 
     let report = check::check(&problem, &schedule);
     let mut solution = solution(&problem, &schedule, &report, bounds::lower_bound(&problem));
+    // A row that could not be read is not also reported as missing.
+    let is_echo = |it: &proto::Violation| {
+        it.kind() == ViolationKind::MissingOperation
+            && violations.iter().any(|unread| unread.job == it.job)
+    };
+    solution.violations.retain(|it| !is_echo(it));
     solution.violations.splice(..0, violations);
     solution.violations.truncate(check::MOST_VIOLATIONS);
 

@@ -8,11 +8,11 @@ mod lots;
 mod machines;
 mod names;
 mod numbers;
+mod oddities;
 mod plans;
 mod setups;
 #[cfg(test)]
 mod tests;
-mod unused;
 
 use super::{Faults, Limits, Reason, fault::Place, proto};
 use crate::model::{Clock, Problem, Unit};
@@ -50,7 +50,7 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
     if !validator.faults.is_empty() {
         return Err(validator.faults);
     }
-    validator.warn_of_unused();
+    validator.warn_of_oddities();
     Ok(ValidProblem { problem: validator.problem, warnings: validator.warnings })
 }
 

@@ -84,6 +84,11 @@ impl<'a> Families<'a> {
         (!name.is_empty()).then(|| self.intern(name))
     }
 
+    /// Slow: for messages only.
+    pub fn name(&self, family: FamilyId) -> &'a str {
+        self.0.iter().find(|(_, id)| **id == family).map_or("", |(name, _)| name)
+    }
+
     pub fn count(&self) -> usize {
         self.0.len()
     }

@@ -42,7 +42,7 @@ impl Validator<'_> {
         let ticks = self.offset(place, value);
         if ticks == Some(0) && value > 0.0 {
             self.warnings.add(place, Reason::Rounded, || {
-                format!("{} rounds to no time at all; use a smaller time unit", figure(value))
+                format!("{} rounds to no time at all; times are held to a thousandth of a second, or of a plain unit", figure(value))
             });
         }
         ticks.unwrap_or(0)

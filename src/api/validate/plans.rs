@@ -129,7 +129,10 @@ impl<'a> Validator<'a> {
                 stations.resolve(&place.field("machine"), &mode.machine, &mut self.faults);
             self.duration(&place.field("duration"), mode.duration);
             if mode.duration == 0.0 && mode.duration_per_unit == 0.0 {
-                self.warn_of_zero_length(&place);
+                // It is the way to skip a step, but also what a lost time looks like.
+                self.warnings.add_once(&place, Reason::ZeroLength, || {
+                    "this mode, and any other with no time, makes a step that is skipped".into()
+                });
             }
             ModeTemplate {
                 machines: station.map_or(&[], |station| &station.machines),
@@ -139,15 +142,6 @@ impl<'a> Validator<'a> {
             }
         };
         given.iter().enumerate().map(mode).collect()
-    }
-
-    /// It is the way to skip a step, but also what a lost time looks like. Once is enough to say so.
-    fn warn_of_zero_length(&mut self, place: &Place) {
-        if self.warnings.listed.iter().all(|warning| warning.reason != Reason::ZeroLength) {
-            self.warnings.add(place, Reason::ZeroLength, || {
-                "this mode, and any other with no time, makes a step that is skipped".into()
-            });
-        }
     }
 
     /// The names of a list whose items are called by their position where they have no id.

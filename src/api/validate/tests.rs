@@ -161,6 +161,12 @@ fn what_is_odd_gets_a_warning() {
     assert_eq!(warnings(&[]), [""; 0]);
     let lost_time = [(&*format!("{MODE}/duration"), json!(0))];
     assert_eq!(warnings(&lost_time), ["ZERO_LENGTH jobs[0].plans[0].operations[0].modes[0]"]);
+    let table = json!([{"id": "t", "rules": [{"from": "gear", "to": "gear"}]}]);
+    let unlisted = [("/machines/0/setupTable", json!("t")), ("/setupTables", table)];
+    assert_eq!(warnings(&unlisted), ["FREE_SETUP setup_tables[0]"]);
+    let modes = json!([{"machine": "saw", "duration": 1}, {"machine": "saw", "duration": 2}]);
+    let twice = [("/jobs/0/plans/0/operations/0/modes", modes)];
+    assert_eq!(warnings(&twice), ["DOMINATED jobs[0]"]);
     let odd = [
         ("/jobs", json!([{"id": "A", "plans": [plan("saw")]}])),
         (&format!("{MODE}/duration"), json!(1e-9)),

@@ -1,12 +1,22 @@
-//! Warnings of things that nothing refers to, which usually means a slip in an id.
+//! Warnings of what is legal, but usually a slip.
 
 use std::collections::HashSet;
 
 use super::{ROOT, Validator};
-use crate::api::{Reason, fault::Place, quoted};
+use crate::{
+    api::{Reason, fault::Place, quoted},
+    model::*,
+};
 
 impl<'a> Validator<'a> {
-    pub(super) fn warn_of_unused(&mut self) {
+    pub(super) fn warn_of_oddities(&mut self) {
+        self.warn_of_unused();
+        self.warn_of_unused_families();
+        self.warn_of_free_setups();
+        self.warn_of_dominated_modes();
+    }
+
+    fn warn_of_unused(&mut self) {
         let source = self.source;
         let mut is_used = vec![false; source.machines.len()];
         self.problem.modes.iter().for_each(|mode| is_used[mode.machine] = true);
@@ -28,7 +38,6 @@ impl<'a> Validator<'a> {
         let tables = source.setup_tables.iter().map(|table| &*table.id);
         let named = source.machines.iter().map(|machine| &*machine.setup_table);
         self.warn_of_unnamed(("setup_tables", "setup table", "machine"), tables, named);
-        self.warn_of_unused_families();
     }
 
     fn warn_of_unnamed(
@@ -61,6 +70,56 @@ impl<'a> Validator<'a> {
                     );
                 }
             }
+        }
+    }
+
+    /// A misspelt family changes to and from any other for nothing, which the search will exploit.
+    fn warn_of_free_setups(&mut self) {
+        let problem = &self.problem;
+        let tables = || ids_of::<SetupTableId, _>(&problem.setup_tables).zip(&problem.setup_tables);
+        let named = tables().flat_map(|(id, table)| {
+            let in_rules = table.rules.keys().flat_map(|&(from, to)| [from, to]).flatten();
+            in_rules.chain(table.matrix_index.keys().copied()).map(move |family| (id, family))
+        });
+        let mut covered: HashSet<_> = named.collect();
+        let has_wildcard =
+            |table: &SetupTable| table.rules.keys().any(|(from, to)| from.and(*to).is_none());
+        let is_exhaustive: Vec<bool> = tables().map(|(_, table)| !has_wildcard(table)).collect();
+        let initial =
+            problem.machines.iter().filter_map(|it| it.setup_table.zip(it.initial_family));
+        let run = problem.modes.iter().filter(|mode| mode.duration > 0).filter_map(|mode| {
+            Some((
+                problem.machines[mode.machine].setup_table?,
+                problem.operations[mode.operation].family,
+            ))
+        });
+        for (table, family) in
+            initial.chain(run).filter(|&it| is_exhaustive[it.0] && covered.insert(it))
+        {
+            let place = ROOT
+                .item("setup_tables", table.index())
+                .owned_by("setup table", &self.source.setup_tables[table].id);
+            self.warnings.add(&place, Reason::FreeSetup, || {
+                let family = quoted(self.families.name(family));
+                format!(
+                    "family {family} runs on its machines, but is not in it, so needs no setups"
+                )
+            });
+        }
+    }
+
+    fn warn_of_dominated_modes(&mut self) {
+        let problem = &self.problem;
+        let mut last_user = vec![None; problem.machines.len()];
+        let mut modes = problem.modes.iter();
+        if let Some(mode) =
+            modes.find(|it| last_user[it.machine].replace(it.operation) == Some(it.operation))
+        {
+            self.warnings.add(&self.job_place(problem.job_of(mode.operation)), Reason::Dominated, || {
+                let operation = quoted(&problem.operations[mode.operation].name);
+                let machine = quoted(&problem.machines[mode.machine].name);
+                format!("two modes of operation {operation} can run on {machine}, and the quicker counts; if that is not meant, name machines one by one")
+            });
         }
     }
 

@@ -1,0 +1,160 @@
+"""Tokens, TLS and client certificates."""
+
+import shutil
+import socket
+import ssl
+from urllib.error import HTTPError
+from urllib.request import Request, urlopen
+
+import grpc
+import pytest
+from harness import BINARY, Server, eventually, run, succeed
+
+LIST_EXAMPLES = "shopwright.v1.SchedulerService/ListExamples"
+SOLVE = (BINARY, "solve", "--example", "sasm-jssp2", "--server")
+
+
+def status(server, method, token=None):
+    """Of a call with one empty message, whatever the kind of method."""
+    metadata = [("authorization", f"Bearer {token}")] if token else []
+    with grpc.insecure_channel(server.address) as channel:
+        try:
+            next(channel.stream_stream(f"/{method}")(iter([b""]), metadata=metadata))
+        except grpc.RpcError as error:
+            return error.code().name
+    return "OK"
+
+
+@pytest.fixture
+def tokens(tmp_path):
+    path = tmp_path / "tokens"
+    path.write_bytes(b"\xef\xbb\xbf# The planning system\r\nfirst\r\n\r\n second \r\n")
+    return path
+
+
+def test_every_method_but_health_needs_a_token(tokens):
+    with Server("--token-file", tokens) as server:
+        listing = (
+            "grpcurl",
+            "-plaintext",
+            "-H",
+            "authorization: bearer second",
+            server.address,
+            "list",
+        )
+        services = {*succeed(*listing).split()}
+        methods = [
+            "/".join(name.rsplit(".", 1))
+            for service in services
+            for name in succeed(*listing, service).split()
+        ]
+        assert len(methods) >= 9
+        for method in [*methods, "grpc.reflection.v1.ServerReflection/ServerReflectionInfo"]:
+            expected = "OK" if method.startswith("grpc.health.") else "UNAUTHENTICATED"
+            for token in (None, "wrong", "firs", "first1", "# The planning system"):
+                assert status(server, method, token) == expected, (method, token)
+            assert status(server, method, "first") != "UNAUTHENTICATED"
+
+
+def test_metrics_on_the_main_port_need_a_token(tokens):
+    with Server("--token-file", tokens) as server:
+        with pytest.raises(HTTPError, match="401"):
+            urlopen(f"{server.url}/metrics")
+        with urlopen(
+            Request(f"{server.url}/metrics", headers={"Authorization": "Bearer first"})
+        ) as answer:
+            assert b"shopwright_pool_cores" in answer.read()
+
+
+def test_tokens_follow_their_file(tokens):
+    with Server("--token-file", tokens) as server:
+        tokens.write_text("third\n")
+        eventually(lambda: status(server, LIST_EXAMPLES, "third") == "OK")
+        assert status(server, LIST_EXAMPLES, "first") == "UNAUTHENTICATED"
+        tokens.unlink()
+        eventually(lambda: "not reloaded" in server.log())
+        assert status(server, LIST_EXAMPLES, "third") == "OK"
+        tokens.write_text("")
+        eventually(lambda: status(server, LIST_EXAMPLES, "third") == "UNAUTHENTICATED")
+
+
+def test_the_command_line_sends_a_token(tokens):
+    with Server("--token-file", tokens) as server:
+        assert "444" in succeed(*SOLVE, server.url, "--token-file", tokens)
+        assert "444" in succeed(*SOLVE, server.url, env={"SHOPWRIGHT_TOKEN": "second"})
+        refused = run(*SOLVE, server.url)
+        assert refused.returncode == 1
+        assert "--token-file" in refused.stderr
+
+
+def make_authority(folder):
+    """A CA in `ca.pem`, with a server's and a client's certificate from it."""
+    folder.mkdir()
+    for name in ("ca", "server", "client"):
+        command = f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name} -keyout {name}.key -out {name}.pem"
+        if name != "ca":
+            command += " -CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE"
+            command += " -addext subjectAltName=IP:127.0.0.1"
+        succeed(*command.split(), cwd=folder)
+    return folder
+
+
+def tls_settings(folder):
+    return {
+        "SHOPWRIGHT_TLS_CERTIFICATE_FILE": f"{folder}/server.pem",
+        "SHOPWRIGHT_TLS_KEY_FILE": f"{folder}/server.key",
+    }
+
+
+def grpcurl_gets_through(server, *flags):
+    return (
+        "bagchi"
+        in run("grpcurl", "-connect-timeout", 3, *flags, server.address, LIST_EXAMPLES).stdout
+    )
+
+
+def test_tls_serves_every_client_and_follows_its_files(tmp_path):
+    old, new = make_authority(tmp_path / "old"), make_authority(tmp_path / "new")
+    with Server(env=tls_settings(old)) as server:
+        host, port = server.address.split(":")
+        with socket.create_connection((host, port)):  # A peer that never starts its handshake.
+            assert grpcurl_gets_through(server, "-cacert", old / "ca.pem")
+        assert not grpcurl_gets_through(server, "-plaintext")
+        assert "444" in succeed(*SOLVE, server.url, "--ca-file", old / "ca.pem")
+        assert run(*SOLVE, server.url, "--ca-file", new / "ca.pem").returncode == 1
+        with urlopen(
+            f"{server.url}/metrics", context=ssl.create_default_context(cafile=old / "ca.pem")
+        ) as answer:
+            assert answer.status == 200
+
+        shutil.copytree(new, old, dirs_exist_ok=True)
+        eventually(lambda: "tls reloaded" in server.log())
+        assert grpcurl_gets_through(server, "-cacert", new / "ca.pem")
+
+
+def test_client_certificates_must_come_from_the_named_authority(tmp_path):
+    ours, other = make_authority(tmp_path / "ours"), make_authority(tmp_path / "other")
+    with Server(
+        env=tls_settings(ours) | {"SHOPWRIGHT_TLS_CLIENT_CA_FILE": f"{ours}/ca.pem"}
+    ) as server:
+
+        def gets_through_as(folder):
+            return grpcurl_gets_through(
+                server,
+                "-cacert",
+                ours / "ca.pem",
+                "-cert",
+                folder / "client.pem",
+                "-key",
+                folder / "client.key",
+            )
+
+        assert gets_through_as(ours)
+        assert not gets_through_as(other)
+        assert not grpcurl_gets_through(server, "-cacert", ours / "ca.pem")
+        identity = ("--certificate-file", ours / "client.pem", "--key-file", ours / "client.key")
+        assert "444" in succeed(*SOLVE, server.url, "--ca-file", ours / "ca.pem", *identity)
+
+
+def test_https_never_falls_back_to_plain_text(server):
+    assert run(*SOLVE, f"https://{server.address}").returncode == 1
