@@ -3,21 +3,27 @@
 mod directory;
 mod evaluate;
 mod events;
+mod explanation;
 mod fault;
 mod footprint;
 mod limits;
 mod options;
 pub mod proto;
+mod replan;
 mod solution;
 mod source;
+mod time;
 mod validate;
 mod wording;
 
+#[cfg(test)]
+pub use directory::Directory;
 pub use evaluate::evaluate;
 pub use fault::{Fault, Faults, Reason};
 pub use footprint::Footprint;
 pub use limits::Limits;
 pub use options::{DEFAULT_ALGORITHM, search_options};
+pub use replan::prepare_replan;
 pub use solution::checked_solution;
 pub use source::Source;
 pub use validate::{ValidProblem, validate};

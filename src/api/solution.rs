@@ -1,6 +1,12 @@
 //! From a schedule to a `Solution`. The only way leads through the checker.
 
-use super::proto::{self, ViolationKind};
+use super::{
+    Fault, Reason,
+    explanation::explain,
+    proto::{self, ViolationKind},
+    quoted,
+    time::timestamp,
+};
 use crate::{
     error::{Error, Result},
     model::{
@@ -17,15 +23,16 @@ pub fn checked_solution(
     claimed: Score,
     lower_bound: Score,
 ) -> Result<proto::Solution> {
+    refuse_stranded(problem, &schedule)?;
     schedule.placements.sort_by_key(|placement| placement.operation);
     let report = check::check(problem, &schedule);
-    if let Some(violation) = report.violations.first() {
+    if !report.is_feasible() {
+        let rule = report.violations[0].rule;
         return Err(Error::Internal(format!(
-            "the search made a schedule that breaks the rule {:?}",
-            violation.rule
+            "the search made a schedule that breaks the rule {rule:?}"
         )));
     }
-    let measured = report.metrics.map(|metrics| metrics.score());
+    let measured = report.totals.as_ref().map(|totals| totals.score(problem));
     if measured != Some(claimed) || lower_bound > claimed {
         let figures = format!("claimed {claimed:?}, measured {measured:?}, bound {lower_bound:?}");
         return Err(Error::Internal(format!("the search misjudged its schedule: {figures}")));
@@ -41,18 +48,49 @@ pub(super) fn solution(
 ) -> proto::Solution {
     let rows = schedule.placements.iter().zip(&report.setups);
     let operations = rows.map(|(placement, &setup)| row(problem, placement, setup)).collect();
-    proto::Solution {
+    let metrics = report.totals.as_ref().map(|totals| totals.metrics(problem));
+    let mut solution = proto::Solution {
         schedule: Some(proto::Schedule { operations }),
-        metrics: report.metrics.map(Into::into),
-        objective: report.metrics.map_or(0.0, |metrics| metrics.score().objective),
+        metrics: metrics.map(Into::into),
+        objective: metrics.map_or(0.0, |metrics| problem.objective.value(&metrics)),
         lower_bound: lower_bound.objective,
         violations: report.violations.iter().map(|it| violation(problem, it)).collect(),
+        ..Default::default()
+    };
+    if let Some(totals) = report.totals.as_ref().filter(|_| report.is_feasible()) {
+        explain(problem, schedule, &report.setups, totals, &mut solution);
     }
+    solution
+}
+
+/// Validation shows that each job fits alone, but together they may need more open time than there is.
+fn refuse_stranded(problem: &Problem, schedule: &Schedule) -> Result<()> {
+    let end_of_time = *problem.clock.range().end();
+    let is_stranded =
+        |it: &&Placement| it.end + problem.operations[it.operation].delay_after > end_of_time;
+    let Some(&Placement { operation, .. }) = schedule.placements.iter().find(is_stranded) else {
+        return Ok(());
+    };
+    let job = problem.job_of(operation);
+    let description = format!(
+        "job {}: the search found no open time for operation {} beside the other work; add open time, or search for longer",
+        quoted(&problem.jobs[job].name),
+        quoted(&problem.operations[operation].name),
+    );
+    Err(Error::Invalid(
+        Fault::new(format!("problem.jobs[{}]", job.index()), Reason::NeverFits, description).into(),
+    ))
 }
 
 fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::ScheduledOperation {
     let operation = &problem.operations[placement.operation];
     let lot = &problem.lots[operation.lot];
+    let former = problem.former(placement.operation);
+    let moved_from = former.map(|former| match &former.machine {
+        Ok(machine) if *machine == placement.machine => "",
+        Ok(machine) => &problem.machines[*machine].name,
+        Err(name) => name,
+    });
     proto::ScheduledOperation {
         job: problem.jobs[lot.job].name.clone(),
         lot: lot.number,
@@ -63,8 +101,11 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
         start: Some(problem.clock.units(placement.start)),
         end: Some(problem.clock.units(placement.end)),
         setup_duration: problem.clock.units(setup),
-        start_time: None,
-        end_time: None,
+        start_time: timestamp(&problem.clock, placement.start),
+        end_time: timestamp(&problem.clock, placement.end),
+        pinned: operation.pin.is_some(),
+        moved_by: former.map_or(0.0, |former| problem.clock.units(placement.start - former.start)),
+        moved_from: moved_from.unwrap_or_default().into(),
     }
 }
 
@@ -82,8 +123,18 @@ fn violation(problem: &Problem, violation: &Violation) -> proto::Violation {
 }
 
 impl From<Metrics> for proto::Metrics {
-    fn from(Metrics { makespan, total_flow_time, total_setup_time }: Metrics) -> Self {
-        Self { makespan, total_flow_time, total_setup_time, ..Self::default() }
+    fn from(metrics: Metrics) -> Self {
+        Self {
+            makespan: metrics.makespan,
+            total_tardiness: metrics.total_tardiness,
+            max_tardiness: metrics.max_tardiness,
+            late_jobs: metrics.late_jobs,
+            total_flow_time: metrics.total_flow_time,
+            total_earliness: metrics.total_earliness,
+            total_setup_time: metrics.total_setup_time,
+            total_deviation: metrics.total_deviation,
+            machine_changes: metrics.machine_changes,
+        }
     }
 }
 
@@ -101,6 +152,12 @@ impl From<Rule> for ViolationKind {
             Rule::BeforePredecessor => Self::BeforePredecessor,
             Rule::Overlap => Self::Overlap,
             Rule::NoRoomForSetup => Self::NoRoomForSetup,
+            Rule::InClosedTime => Self::InClosedTime,
+            Rule::Interrupted => Self::Interrupted,
+            Rule::OverCapacity => Self::OverCapacity,
+            Rule::MovedPin => Self::MovedPin,
+            Rule::LateForPin => Self::LateForPin,
+            Rule::MissedDeadline => Self::MissedDeadline,
         }
     }
 }

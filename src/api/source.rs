@@ -11,10 +11,10 @@ pub enum Source {
 }
 
 impl Source {
-    pub fn validate(self, limits: &Limits) -> Result<ValidProblem, Faults> {
+    pub fn problem(self) -> Result<proto::Problem, Faults> {
         match self {
-            Self::Problem(problem) => validate(&problem, limits),
-            Self::Example(name) => validate(&Example::named(&name, "example")?.problem()?, limits),
+            Self::Problem(problem) => Ok(problem),
+            Self::Example(name) => Example::named(&name, "example")?.problem(),
             Self::Missing => Err(Fault::new(
                 "problem",
                 Reason::Missing,
@@ -22,6 +22,10 @@ impl Source {
             )
             .into()),
         }
+    }
+
+    pub fn validate(self, limits: &Limits) -> Result<ValidProblem, Faults> {
+        validate(&self.problem()?, limits)
     }
 }
 
@@ -40,4 +44,9 @@ macro_rules! sources {
     )*};
 }
 
-sources!(solve_request, validate_problem_request, evaluate_schedule_request);
+sources!(
+    solve_request,
+    validate_problem_request,
+    evaluate_schedule_request,
+    prepare_replan_request
+);

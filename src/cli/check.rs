@@ -6,7 +6,7 @@ use super::{
     Failure, Verdict,
     input::{Input, ProblemArgs},
     output::{self, Outputs},
-    summary::Summary,
+    summary::{Setting, Summary},
 };
 use crate::{api, settings::Settings};
 
@@ -33,9 +33,7 @@ pub struct Check {
 impl Check {
     pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
         let outputs = Outputs::prepare(self.output, self.problem.file.as_deref())?;
-        let input = self.problem.load()?;
-        let (problem, valid) =
-            input.file().import(self.problem.instance.as_deref(), &settings.limits)?;
+        let (problem, valid) = self.problem.load_valid(&settings.limits)?;
         let claimed = Input::read(&self.solution)?.file().solution(&settings.limits)?;
         let response = api::evaluate(valid, &claimed.schedule.unwrap_or_default());
         let solution = response.solution.unwrap_or_default();
@@ -51,11 +49,11 @@ impl Check {
             ));
         }
         outputs.write(&solution)?;
-        let summary = Summary::of(&solution, problem.time_unit());
+        let summary = Summary::of(&solution, &Setting::of(&problem)).to_string();
         outputs.tell(&if solution.violations.is_empty() {
             format!("The schedule is valid.\n{summary}")
         } else {
-            summary.to_string()
+            summary
         })?;
         Ok(Verdict::on(&solution))
     }

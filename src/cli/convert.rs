@@ -26,9 +26,7 @@ pub struct Convert {
 impl Convert {
     pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
         let outputs = Outputs::prepare(self.output, self.problem.file.as_deref())?;
-        let input = self.problem.load()?;
-        let (problem, valid) =
-            input.file().import(self.problem.instance.as_deref(), &settings.limits)?;
+        let (problem, valid) = self.problem.load_valid(&settings.limits)?;
         output::warn(&valid.warnings.into_warnings());
         outputs.write(&problem)?;
         outputs.tell(&summary::heading(&problem.name, &(&valid.problem).into()))?;

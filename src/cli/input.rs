@@ -7,8 +7,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::Failure;
-use crate::{examples::Example, formats::File};
+use super::{Failure, moment};
+use crate::{
+    api::{self, Limits, ValidProblem, proto},
+    examples::Example,
+    formats::File,
+};
 
 #[derive(clap::Args)]
 pub struct ProblemArgs {
@@ -17,14 +21,49 @@ pub struct ProblemArgs {
     pub file: Option<PathBuf>,
     /// Take a built-in problem instead; `shopwright examples` lists them
     #[arg(long, value_name = "NAME")]
-    pub example: Option<String>,
+    example: Option<String>,
     /// Which problem to take from a collection: its name, or its position from 1
     #[arg(long, value_name = "NAME")]
-    pub instance: Option<String>,
+    instance: Option<String>,
+    /// Replan from this solution: pin what it had started by --now, and start the search from the rest
+    #[arg(long, value_name = "SOLUTION")]
+    baseline: Option<PathBuf>,
+    /// The present: an offset, or a time such as "2027-03-26 14:00" in the problem's zone
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    now: Option<String>,
 }
 
 impl ProblemArgs {
-    pub fn load(&self) -> Result<Input, Failure> {
+    /// The problem as the flags shape it, which has yet to be validated, and the file that it is from.
+    pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Input), Failure> {
+        let input = self.input()?;
+        let mut problem = input.file().problem(self.instance.as_deref(), limits)?;
+        if let Some(now) = &self.now {
+            problem.now = Some(
+                moment::parse(now, &problem)
+                    .map_err(|remedy| Failure::Input(format!("--now: {remedy}")))?,
+            );
+        }
+        if let Some(path) = &self.baseline {
+            let baseline = Input::read(path)?.file().solution(limits)?.schedule;
+            let baseline = baseline.ok_or(Failure::Input(format!(
+                "--baseline: {} holds no schedule",
+                path.display()
+            )))?;
+            problem = api::prepare_replan(problem, Some(baseline), None, limits)
+                .map_err(|faults| input.file().locate(faults))?;
+        }
+        Ok((problem, input))
+    }
+
+    pub fn load_valid(&self, limits: &Limits) -> Result<(proto::Problem, ValidProblem), Failure> {
+        let (problem, input) = self.load(limits)?;
+        let valid =
+            api::validate(&problem, limits).map_err(|faults| input.file().locate(faults))?;
+        Ok((problem, valid))
+    }
+
+    fn input(&self) -> Result<Input, Failure> {
         match (&self.file, &self.example) {
             (Some(path), _) => Input::read(path),
             (None, name) => {

@@ -5,6 +5,7 @@ mod convert;
 mod examples;
 mod failure;
 mod input;
+mod moment;
 mod output;
 mod progress;
 mod remote;
@@ -25,7 +26,7 @@ Examples:
   shopwright solve plant.json --time-limit 10s --output schedule.json
   shopwright serve
 
-Exit status: 0 done, 1 failure, 2 bad usage or input, 3 a schedule that breaks a rule.";
+Exit status: 0 done, 1 failure, 2 bad usage or input, 3 a schedule that breaks a deadline or rule.";
 
 /// Production scheduling: machines, parts and jobs in, a checked schedule out.
 #[derive(Parser)]

@@ -11,7 +11,7 @@ use super::{
     output::{self, Outputs},
     progress::ProgressDisplay,
     remote::RemoteArgs,
-    summary::{self, Summary},
+    summary::{self, Setting, Summary},
 };
 use crate::{
     api::proto::{self, solve_request::Source},
@@ -26,6 +26,7 @@ use crate::{
   shopwright solve --example sasm-jssp2
   shopwright solve plant.json --time-limit 10s --output schedule.json
   shopwright solve jobshop1.txt --instance ft10 --seed 1 --max-generations 50
+  shopwright solve plant.json --baseline schedule.json --now 2027-03-26T14:00
   shopwright solve plant.json --server http://localhost:50051
 
 With no stopping rule, the search ends when it has converged, or after 30 s.
@@ -78,14 +79,13 @@ struct Search {
 impl Solve {
     pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
         let outputs = Outputs::prepare(self.output.clone(), self.problem.file.as_deref())?;
-        let input = self.problem.load()?;
-        let problem = input.file().problem(self.problem.instance.as_deref(), &settings.limits)?;
-        let (name, unit) = (problem.name.clone(), problem.time_unit());
+        let (problem, input) = self.problem.load(&settings.limits)?;
+        let (name, setting) = (problem.name.clone(), Setting::of(&problem));
         let options = self.search.options(self.remote.server.is_some());
         let request =
             proto::SolveRequest { source: Some(Source::Problem(problem)), options: Some(options) };
         let search = match &self.remote.server {
-            Some(url) => self.start_on_server(url, request, &input, &settings).await?,
+            Some(url) => self.start_on_server(url, request, &settings).await?,
             None => self.start_here(request, &input, settings).await?,
         };
         drop(input);
@@ -98,7 +98,7 @@ impl Solve {
         let written = outputs.write(solution);
         outputs.tell(&format!(
             "{}\n{}",
-            Summary::of(solution, unit),
+            Summary::of(solution, &setting),
             summary::ending(&started, &finished)
         ))?;
         written.map(|()| Verdict::on(solution))
@@ -125,16 +125,12 @@ impl Solve {
         &self,
         url: &str,
         request: proto::SolveRequest,
-        input: &Input,
         settings: &Settings,
     ) -> Result<Search, Failure> {
         let responses = self.remote.solve(url, request).await.map_err(|failure| match failure {
             // Validating here too tells the same faults, but all of them and with their lines.
-            Failure::Input(_) => {
-                match input.file().import(self.problem.instance.as_deref(), &settings.limits) {
-                    Err(faults) => faults.into(),
-                    Ok(_) => failure,
-                }
+            Failure::Input(_) if self.problem.file.as_ref().is_some_and(|path| path.is_file()) => {
+                self.problem.load_valid(&settings.limits).err().unwrap_or(failure)
             }
             other => other,
         })?;

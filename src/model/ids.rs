@@ -47,6 +47,7 @@ macro_rules! ids {
 }
 
 ids!(MachineId, JobId, LotId, PlanId, OperationId, ModeId, FamilyId, SetupTableId);
+ids!(ResourceId, AvailabilityId, PinId);
 
 /// The ids of all items in a list.
 pub fn ids_of<I: Id, T>(items: &[T]) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
@@ -63,6 +64,10 @@ pub struct IdRange<I> {
 impl<I: Id> IdRange<I> {
     pub fn new(range: Range<usize>) -> Self {
         Self { start: I::new(range.start), end: I::new(range.end) }
+    }
+
+    pub fn only(id: I) -> Self {
+        Self::new(id.index()..id.index() + 1)
     }
 
     pub fn indexes(self) -> Range<usize> {
@@ -87,6 +92,11 @@ impl<I: Id> IdRange<I> {
 
     pub fn get(self, position: usize) -> Option<I> {
         self.indexes().nth(position).map(I::new)
+    }
+
+    /// The id that precedes `id`, unless that is the first.
+    pub fn before(self, id: I) -> Option<I> {
+        (id.index() > self.start.index()).then(|| I::new(id.index() - 1))
     }
 
     /// The id that follows `id`, unless that is the last.

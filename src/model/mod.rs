@@ -2,8 +2,12 @@
 //!
 //! Nothing here knows of protobuf, files or threads.
 
+mod alone;
 pub mod bounds;
 pub mod check;
+pub mod explain;
+mod floor;
+pub mod hours;
 mod ids;
 mod metrics;
 mod problem;
@@ -11,9 +15,11 @@ mod schedule;
 mod setup;
 mod time;
 
+pub use alone::Alone;
+pub use floor::{Former, Pin};
 pub use ids::*;
-pub use metrics::{Metrics, Score};
-pub use problem::{Job, Lot, Machine, Mode, Operation, Plan, Problem};
+pub use metrics::{Metrics, Objective, Score, Totals};
+pub use problem::{Demand, Job, Lot, Machine, Mode, Operation, Plan, Problem, Resource};
 pub use schedule::{Placement, Schedule};
 pub use setup::SetupTable;
-pub use time::{Clock, HORIZON_LIMIT, Ticks, Unit};
+pub use time::{Clock, HORIZON_LIMIT, NEVER, Ticks, Unit, WALL_CLOCK_SECONDS};

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
-use super::*;
+use super::{
+    hours::{Availability, Span, Window},
+    *,
+};
 
 /// A valid problem. Only validation makes one, so the rest of the program takes it on trust.
 ///
-/// Each lot has its own copies of its plans, operations and modes, laid out consecutively.
+/// Each lot has its own copies of its plans, operations and modes, laid out consecutively. A pin
+/// narrows its lot to one plan and its operation to one mode; the others stay in the lists, unused.
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
     pub clock: Clock,
@@ -19,6 +23,12 @@ pub struct Problem {
     pub modes: Vec<Mode>,
     pub setup_tables: Vec<SetupTable>,
     pub family_count: usize,
+    pub resources: Vec<Resource>,
+    pub availabilities: Vec<Availability>,
+    pub objective: Objective,
+    pub pins: Vec<Pin>,
+    /// By operation, or empty.
+    pub baseline: Vec<Option<Former>>,
     /// All jobs, each after its predecessors.
     pub job_order: Vec<JobId>,
 }
@@ -28,6 +38,20 @@ pub struct Machine {
     pub name: String,
     pub setup_table: Option<SetupTableId>,
     pub initial_family: Option<FamilyId>,
+    /// Its calendar, less its downtime.
+    pub availability: AvailabilityId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Resource {
+    pub name: String,
+    pub capacity: i64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    pub resource: ResourceId,
+    pub amount: i64,
 }
 
 #[derive(Clone, Debug)]
@@ -37,6 +61,16 @@ pub struct Job {
     pub release: Ticks,
     pub predecessors: Vec<JobId>,
     pub successors: Vec<JobId>,
+    pub due: Option<Ticks>,
+    pub deadline: Option<Ticks>,
+    pub weight: f64,
+}
+
+impl Job {
+    /// Whether the end of one lot is the end of the matter.
+    pub fn stands_alone(&self) -> bool {
+        self.lots.len() == 1 && self.successors.is_empty()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -63,6 +97,11 @@ pub struct Operation {
     pub delay_after: Ticks,
     /// Quickest first.
     pub modes: IdRange<ModeId>,
+    pub uninterrupted: bool,
+    pub demands: Arc<[Demand]>,
+    pub pin: Option<PinId>,
+    /// The start of the first pin that waits for it, and for its delay.
+    pub ready_by: Option<Ticks>,
 }
 
 /// One way to run one operation. With no duration, it does not occupy its machine.
@@ -71,6 +110,8 @@ pub struct Mode {
     pub operation: OperationId,
     pub machine: MachineId,
     pub duration: Ticks,
+    /// When its machine and all of its operation's resources are open.
+    pub availability: AvailabilityId,
 }
 
 impl Problem {
@@ -82,9 +123,46 @@ impl Problem {
         self.modes[self.operations[operation].modes.first()].duration
     }
 
-    /// The least time from an operation's start until its lot can go on.
-    pub fn shortest_passage(&self, operation: OperationId) -> Ticks {
-        self.shortest_duration(operation) + self.operations[operation].delay_after
+    /// Those of all the lot's plans.
+    pub fn operations_of(&self, lot: LotId) -> impl Iterator<Item = OperationId> {
+        self.lots[lot].plans.iter().flat_map(|plan| self.plans[plan].operations.iter())
+    }
+
+    /// Those that every schedule has.
+    pub fn certain_operations(&self) -> impl Iterator<Item = OperationId> {
+        let with_one_plan =
+            ids_of(&self.lots).filter(|&lot: &LotId| self.lots[lot].plans.len() == 1);
+        with_one_plan.flat_map(|lot| self.operations_of(lot))
+    }
+
+    /// The earliest run of a mode that takes time. One that finds no open time runs at [`NEVER`].
+    pub fn span(&self, mode: &Mode, earliest: Ticks) -> Span {
+        let unbroken = self.operations[mode.operation].uninterrupted;
+        self.availabilities[mode.availability]
+            .fit(earliest, mode.duration, unbroken)
+            .unwrap_or_else(|| {
+                let start = earliest.max(NEVER);
+                Span { start, end: start + mode.duration, closes: start }
+            })
+    }
+
+    /// False for a mode that never finds enough open time, such as on a machine that is down for good.
+    pub fn can_run(&self, mode: &Mode) -> bool {
+        mode.duration == 0
+            || self.availabilities[mode.availability].is_always_open()
+            || self
+                .clock
+                .range()
+                .contains(&self.span(mode, self.earliest_start(self.job_of(mode.operation))).end)
+    }
+
+    pub fn open_time(&self, availability: AvailabilityId, window: Window) -> Ticks {
+        window.overlap(self.availabilities[availability].windows_until(window.end))
+    }
+
+    /// Whether calendars or pins tie anything to a time of its own.
+    pub fn has_fixed_times(&self) -> bool {
+        !self.pins.is_empty() || !self.availabilities.iter().all(Availability::is_always_open)
     }
 
     pub fn job_of(&self, operation: OperationId) -> JobId {
@@ -123,7 +201,7 @@ impl Problem {
         self.lots.iter().filter_map(|lot| lot.plans.iter().map(length).max()).sum()
     }
 
-    /// No schedule without needless waiting ends later: it is all of the slowest work, in series.
+    /// Calendars and pins aside, no schedule without needless waiting ends later: it is all of the slowest work, in series.
     pub fn horizon(&self) -> Ticks {
         let setup = self.setup_tables.iter().flat_map(SetupTable::durations).max().unwrap_or(0);
         let slowest = |operation: &Operation| {

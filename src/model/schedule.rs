@@ -1,6 +1,6 @@
 //! What runs where and when.
 
-use super::{MachineId, OperationId, Ticks};
+use super::{MachineId, OperationId, Ticks, hours::Window};
 
 /// Any list of placements: only the checker says whether it is a good one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,10 @@ pub struct Placement {
 }
 
 impl Placement {
+    pub fn window(&self) -> Window {
+        Window { start: self.start, end: self.end }
+    }
+
     pub fn occupies_machine(&self) -> bool {
         self.end > self.start
     }

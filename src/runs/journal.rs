@@ -80,6 +80,10 @@ impl Journal {
     }
 
     pub fn failed(&self, error: &Error) {
+        if !matches!(error, Error::Internal(_)) {
+            // The caller is told why, in words that quote the problem.
+            return tracing::info!(run_id = %self.run_id, trace_id = %self.trace_id, "search found no schedule");
+        }
         METRICS.failed.add(1, &[]);
         tracing::error!(run_id = %self.run_id, trace_id = %self.trace_id, %error, "search failed");
     }

@@ -48,6 +48,8 @@ pub struct Appetite {
 
 /// The steps of local search that one child may take.
 pub struct Effort<'a> {
+    /// The share of the whole search's budget that is spent.
+    pub maturity: f64,
     allowed: u32,
     taken: u32,
     steps_between_polls: u32,
@@ -67,13 +69,29 @@ impl<'a> Effort<'a> {
     ) -> Self {
         let steps_between_polls = appetite.steps_per_second * Self::POLL_INTERVAL.as_secs_f64();
         let steps_between_polls = (steps_between_polls as u32).max(1);
-        Self { allowed, taken: 0, steps_between_polls, next_poll: 0, turn, interrupted }
+        Self {
+            maturity: 0.0,
+            allowed,
+            taken: 0,
+            steps_between_polls,
+            next_poll: 0,
+            turn,
+            interrupted,
+        }
     }
 
     /// For a caller that has a core to itself, and never stops early.
     pub fn undisturbed(allowed: u32) -> Self {
         let (turn, interrupted) = (Box::new(()), &|| false);
-        Self { allowed, taken: 0, steps_between_polls: u32::MAX, next_poll: 0, turn, interrupted }
+        Self {
+            maturity: 0.0,
+            allowed,
+            taken: 0,
+            steps_between_polls: u32::MAX,
+            next_poll: 0,
+            turn,
+            interrupted,
+        }
     }
 
     /// Takes one step, unless the steps are spent or the search is over.
@@ -89,6 +107,10 @@ impl<'a> Effort<'a> {
 
     pub fn taken(&self) -> u32 {
         self.taken
+    }
+
+    pub fn share_taken(&self) -> f64 {
+        f64::from(self.taken) / f64::from(self.allowed)
     }
 
     #[cold]

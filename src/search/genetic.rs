@@ -37,7 +37,10 @@ pub fn evolve<E: Engine>(
             champion = population.best().clone();
         }
         let best = || engine.schedule(&champion);
-        host.progressed(&progress, (progress.stalled == 0).then_some(&best));
+        host.progressed(
+            &progress,
+            (progress.stalled == 0 && progress.best.stranded == 0).then_some(&best),
+        );
 
         let patience = engine.appetite().patience;
         if let Some(reason) = options.stopping.reason(&progress, patience, host.stop_requested()) {
@@ -45,21 +48,22 @@ pub fn evolve<E: Engine>(
         }
 
         let generation = progress.generation + 1;
+        let spent = options.stopping.spent(&progress, patience);
         let children;
         (children, evaluations) = nursery.raise(generation, |index, rng, effort| {
             let child = match generation {
                 1 => population.member(index).clone(),
                 _ => population.mate(rng),
             };
+            effort.maturity = spent;
             engine.improve(child, rng, effort)
         });
         if generation == 1 {
             population = Population::new(engine, Vec::new());
             population.admit(children, sizing.population, 0.0);
-            first_spacing = FIRST_SPACING * population.diversity();
+            first_spacing = super::tune!("SPACING", FIRST_SPACING) * population.diversity();
         } else {
             // The spacing falls to nothing, so the population converges just as the budget ends.
-            let spent = options.stopping.spent(&progress, patience);
             population.admit(children, sizing.population, first_spacing * (1.0 - spent));
         }
     }

@@ -14,6 +14,7 @@ mod statistics;
 mod stopping;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 pub use engine::{Effort, Engine, Rng};
 pub use host::{Host, Turn};
@@ -23,6 +24,15 @@ pub use stopping::{StopReason, StoppingRule};
 
 use crate::model::{Problem, Schedule};
 use graph::GraphEngine;
+use timeline::TimelineEngine;
+
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($name).map_or($default, |it| it.parse().unwrap()))
+    }};
+}
+pub(crate) use tune;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -41,5 +51,9 @@ pub struct Outcome {
 
 /// Searches on the current rayon pool until a stopping rule is met.
 pub fn solve(problem: &Problem, options: &Options, host: &dyn Host) -> Outcome {
-    genetic::evolve(problem, &GraphEngine::new(problem), options, host)
+    if GraphEngine::suits(problem) {
+        genetic::evolve(problem, &GraphEngine::new(problem), options, host)
+    } else {
+        genetic::evolve(problem, &TimelineEngine::new(problem), options, host)
+    }
 }

@@ -10,7 +10,15 @@ pub struct SetupTimes<'a> {
     unit: Ticks,
     /// One matrix a table, each with a last row of zeros for a machine that is set up for nothing.
     cells: Vec<Ticks>,
-    matrix_of_machine: Vec<Option<usize>>,
+    layouts: Vec<Layout>,
+}
+
+/// Where a machine's times are among the cells. One with no table reads the same row of zeros
+/// whatever it ran last, which spares the engines a branch that they could not predict.
+#[derive(Clone, Copy)]
+struct Layout {
+    start: usize,
+    row_length: usize,
 }
 
 impl<'a> SetupTimes<'a> {
@@ -18,18 +26,18 @@ impl<'a> SetupTimes<'a> {
     pub fn new(problem: &'a Problem, unit: Ticks) -> Self {
         let families = problem.family_count;
         let matrix_size = (families + 1) * families;
-        let mut cells = Vec::new();
+        let mut cells = vec![0; families];
         if matrix_size.saturating_mul(problem.setup_tables.len()) <= MOST_CELLS {
             cells.extend(problem.setup_tables.iter().flat_map(|table| paint(table, families)));
             cells.iter_mut().for_each(|cell| *cell = num_integer::div_ceil(*cell, unit));
         }
-        let matrix = |machine: &Machine| Some(machine.setup_table?.index() * matrix_size);
-        Self {
-            problem,
-            unit,
-            cells,
-            matrix_of_machine: problem.machines.iter().map(matrix).collect(),
-        }
+        let layout = |machine: &Machine| match machine.setup_table {
+            Some(table) => {
+                Layout { start: families + table.index() * matrix_size, row_length: families }
+            }
+            None => Layout { start: 0, row_length: 0 },
+        };
+        Self { problem, unit, cells, layouts: problem.machines.iter().map(layout).collect() }
     }
 
     /// What to pass as `from` for the first operation on `machine`.
@@ -39,13 +47,13 @@ impl<'a> SetupTimes<'a> {
     }
 
     pub fn apply_to(&self, machine: MachineId) -> bool {
-        self.matrix_of_machine[machine].is_some()
+        self.layouts[machine].row_length > 0
     }
 
     #[inline]
     pub fn between(&self, machine: MachineId, from: FamilyId, to: FamilyId) -> Ticks {
-        let Some(matrix) = self.matrix_of_machine[machine] else { return 0 };
-        match self.cells.get(matrix + from.index() * self.problem.family_count + to.index()) {
+        let Layout { start, row_length } = self.layouts[machine];
+        match self.cells.get(start + from.index() * row_length + to.index()) {
             Some(&time) => time,
             None => self.look_up(machine, from, to),
         }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Progress;
+use crate::model::{Score, Ticks};
 
 /// How long a search with no rule of its own may take.
 const DEFAULT_TIME: Duration = Duration::from_secs(30);
@@ -39,9 +40,11 @@ impl StoppingRule {
         let Progress { best, elapsed, generation, stalled, .. } = *progress;
         let reached = |limit: Option<u32>, count| limit.is_some_and(|limit| count >= limit);
         [
-            (best <= progress.lower_bound, StopReason::Optimal),
+            (best <= progress.lower_bound && best.stranded == 0, StopReason::Optimal),
             (
-                self.target_objective.is_some_and(|it| best.objective <= it),
+                self.target_objective.is_some_and(|it| {
+                    best <= Score { objective: it, tie_break: Ticks::MAX, ..progress.lower_bound }
+                }),
                 StopReason::TargetReached,
             ),
             (requested, StopReason::Requested),

@@ -1,11 +1,12 @@
-use std::time::Duration;
+use std::{collections::HashSet, time::Duration};
 
 use serde_json::json;
 
 use super::*;
 use crate::{
+    api::proto,
     examples::Example,
-    model::bounds::lower_bound,
+    model::{bounds::lower_bound, check::check},
     testing::{solve, *},
 };
 
@@ -15,32 +16,60 @@ fn example(name: &str) -> Problem {
 
 #[test]
 fn the_optimum_lies_between_the_bound_and_the_result() {
-    const PROBLEMS: u64 = 600;
+    const PROBLEMS: u64 = 1500;
     let (mut tight, mut solved) = (0, 0);
     for seed in 0..PROBLEMS {
         let source = draw(seed, Size::TINY);
         let problem = model(&source);
         let (bound, optimum) = (lower_bound(&problem), optimum(&problem));
-        let result = solve(&problem, &generations(8)).outcome.progress.best;
-        assert!(
-            bound <= optimum && optimum <= result,
-            "{bound:?} {optimum:?} {result:?} {}",
-            to_json(&source)
-        );
+        let result = solve(&problem, &brief_generations(6, 400)).outcome.progress.best;
+        let is_optimum = !problem.objective.rewards_waiting();
+        let context =
+            || format!("seed {seed}: {bound:?} {optimum:?} {result:?} {}", to_json(&source));
+        assert!(bound <= optimum && (optimum <= result || !is_optimum), "{}", context());
         tight += u64::from(bound == optimum);
-        solved += u64::from(result == optimum);
+        solved += u64::from(result <= optimum);
     }
-    assert!(tight > PROBLEMS / 3, "the bound is tight for only {tight}");
-    assert!(solved > PROBLEMS * 95 / 100, "only {solved} are solved");
+    assert!(tight > PROBLEMS / 4, "the bound is tight for only {tight}");
+    assert!(solved > PROBLEMS * 97 / 100, "only {solved} are solved");
+}
+
+#[test]
+fn a_valid_baseline_is_never_made_worse() {
+    for seed in 0..120 {
+        let mut source = draw(seed, Size::MEDIUM);
+        source.baseline = solve(&model(&source), &brief_generations(3, 500)).solution.schedule;
+        let (problem, baseline) = (model(&source), source.baseline.as_ref().unwrap());
+        let place = |row: &proto::ScheduledOperation| placement_of(&problem, row);
+        let schedule = Schedule { placements: baseline.operations.iter().map(place).collect() };
+        let score = check(&problem, &schedule).totals.unwrap().score(&problem);
+        assert!(solve(&problem, &generations(0)).outcome.progress.best <= score, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_time_of_a_late_job_adds_up() {
+    let mut causes = HashSet::new();
+    for seed in 0..200 {
+        let solution =
+            solve(&model(&draw(seed, Size::MEDIUM)), &brief_generations(1, 100)).solution;
+        for job in solution.jobs.iter().filter(|job| job.lateness() > 0.0) {
+            let total: f64 = job.time_spent.iter().map(|part| part.duration).sum();
+            assert!((total - job.time_in_shop).abs() < 1e-9, "seed {seed}: {job:?}");
+            assert!(job.completion_alone.unwrap() <= job.completion);
+            causes.extend(job.time_spent.iter().map(|part| part.cause));
+        }
+        assert!(solution.machines.iter().all(|load| load.work >= 0.0 && load.open >= 0.0));
+    }
+    assert_eq!(causes.len(), 9);
 }
 
 #[test]
 fn threads_change_nothing() {
     for seed in 0..30 {
         let problem = model(&draw(seed, Size::MEDIUM));
-        let parameters = Parameters { local_search_steps: Some(100), ..Default::default() };
         let [one, two, four] = [1, 2, 4].map(|threads| {
-            solve(&problem, &Options { threads, parameters, ..generations(5) }).solution
+            solve(&problem, &Options { threads, ..brief_generations(5, 100) }).solution
         });
         assert!(one == two && one == four, "seed {seed}");
     }
@@ -115,9 +144,16 @@ fn setups_hold_with_more_families_than_a_matrix_can_take() {
         "setupTables": [{"id": "any", "rules": [{"duration": 1}, {"to": "7", "duration": 50}]}],
         "jobs": (0..2500).map(|index| job(index.to_string())).collect::<Vec<_>>(),
     })));
-    let parameters = Parameters { local_search_steps: Some(3), ..Default::default() };
-    assert_eq!(
-        solve(&problem, &Options { parameters, ..generations(1) }).solution.objective,
-        7499.0
-    );
+    assert_eq!(solve(&problem, &brief_generations(1, 3)).solution.objective, 7499.0);
+}
+
+#[test]
+fn the_first_schedule_avoids_a_machine_that_is_down_for_good() {
+    let for_good = json!([{"start": {"offset": 0}, "end": {"time": "9999-12-31T00:00:00Z"}}]);
+    let problem = model(&from_json(json!({
+        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T00:00:00Z",
+        "machines": [{"id": "a", "workCenter": "w", "downtime": for_good}, {"id": "b", "workCenter": "w"}],
+        "jobs": [{"id": "j", "quantity": 9, "lotSize": 1, "plans": [{"operations": [{"modes": [{"machine": "w", "duration": 1}]}]}]}],
+    })));
+    assert_eq!(solve(&problem, &generations(0)).solution.objective, 9.0);
 }

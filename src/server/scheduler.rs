@@ -72,6 +72,20 @@ impl SchedulerService for Scheduler {
         .await
     }
 
+    async fn prepare_replan(
+        &self,
+        request: Request<PrepareReplanRequest>,
+    ) -> Answer<PrepareReplanResponse> {
+        let PrepareReplanRequest { source, baseline, now } = request.into_inner();
+        self.compute(move |limits| {
+            let problem =
+                api::prepare_replan(Source::from(source).problem()?, baseline, now, limits)?;
+            let warnings = api::validate(&problem, limits)?.warnings.into_warnings();
+            Ok(PrepareReplanResponse { problem: Some(problem), warnings })
+        })
+        .await
+    }
+
     async fn import_problem(
         &self,
         request: Request<ImportProblemRequest>,

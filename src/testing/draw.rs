@@ -1,9 +1,14 @@
-//! Random problems that mix every feature.
+//! Random problems that mix every feature. The first of each three has only what the graph engine takes.
 
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 
+use super::{generations, try_solve};
 use crate::{
-    api::proto::{moment::Value, *},
+    api::{
+        Limits,
+        proto::{moment::Value, *},
+        validate,
+    },
     search::Rng,
 };
 
@@ -13,7 +18,7 @@ const FAMILIES: [&str; 3] = ["red", "green", "blue"];
 pub struct Size {
     jobs: usize,
     steps: usize,
-    machines: usize,
+    pub machines: usize,
     lots: u32,
 }
 
@@ -23,21 +28,36 @@ impl Size {
     pub const MEDIUM: Self = Self { jobs: 12, steps: 5, machines: 5, lots: 3 };
 }
 
+/// Always one with a schedule: what is refused, such as work that never fits, is drawn again.
 pub fn draw(seed: u64, size: Size) -> Problem {
     let mut rng = Rng::seed_from_u64(seed);
-    let machines = rng.random_range(1..=size.machines);
-    Draw { rng, size: Size { machines, ..size } }.problem()
+    let size = Size { machines: rng.random_range(1..=size.machines), ..size };
+    let mut draw = Draw {
+        rng,
+        size,
+        is_plant: !seed.is_multiple_of(3),
+        has_shifts: false,
+        has_crews: false,
+        has_due_dates: false,
+    };
+    std::iter::repeat_with(|| draw.problem()).take(100).flatten().next().unwrap()
 }
 
-struct Draw {
-    rng: Rng,
-    size: Size,
+pub(super) struct Draw {
+    pub rng: Rng,
+    pub size: Size,
+    is_plant: bool,
+    has_shifts: bool,
+    has_crews: bool,
+    has_due_dates: bool,
 }
 
 impl Draw {
-    fn problem(&mut self) -> Problem {
+    fn problem(&mut self) -> Option<Problem> {
         let has_setups = self.chance(0.5);
-        Problem {
+        [self.has_shifts, self.has_crews, self.has_due_dates] =
+            [0.5, 0.4, 0.7].map(|it| self.is_plant && self.chance(it));
+        let mut problem = Problem {
             time_unit: self.rng.random_range(0..4),
             now: self.sometimes(0.3, Self::moment),
             machines: (0..self.size.machines)
@@ -49,7 +69,20 @@ impl Draw {
                 .collect(),
             setup_tables: has_setups.then(|| self.setup_table()).into_iter().collect(),
             ..Default::default()
+        };
+        if self.has_crews {
+            self.add_crews(&mut problem);
         }
+        if self.has_shifts {
+            self.add_calendars(&mut problem);
+        }
+        if self.is_plant {
+            problem.objective = self.sometimes(0.6, Self::objective);
+            problem = if self.chance(0.5) { self.add_floor(problem)? } else { problem };
+            self.add_downtime(&mut problem);
+        }
+        try_solve(&validate(&problem, &Limits::default()).ok()?.problem, &generations(0))
+            .map(|_| problem)
     }
 
     fn machine(&mut self, index: usize, has_setups: bool) -> Machine {
@@ -97,12 +130,20 @@ impl Draw {
             quantity: Some(f64::from(self.rng.random_range(1..=2 * self.size.lots))),
             lot_size: is_split.then_some(2.0),
             release: self.sometimes(0.3, Self::moment),
+            due: self.promise(0.7),
+            deadline: self.promise(0.2),
+            weight: self.sometimes(0.4, |draw| draw.time() - 1.0),
             predecessors: (0..index)
                 .filter(|_| self.chance(share))
                 .map(|other| format!("j{other}"))
                 .collect(),
-            ..Default::default()
         }
+    }
+
+    fn promise(&mut self, probability: f64) -> Option<Moment> {
+        let scale = self.size.jobs as f64;
+        self.sometimes(probability, |draw| offset(scale * draw.time()))
+            .filter(|_| self.has_due_dates)
     }
 
     fn plans(&mut self) -> Vec<Plan> {
@@ -119,6 +160,8 @@ impl Draw {
             modes: self.one_or_two(0.3, Self::mode),
             family: self.family(0.7),
             delay_after: self.sometimes(0.2, Self::time).unwrap_or(0.0),
+            uninterrupted: self.is_plant && self.chance(0.2),
+            demands: if self.has_crews { self.demands() } else { Vec::new() },
             ..Default::default()
         }
     }
@@ -132,11 +175,11 @@ impl Draw {
         }
     }
 
-    fn moment(&mut self) -> Moment {
-        Moment { value: Some(Value::Offset(2.0 * self.time() - 4.0)) }
+    pub fn moment(&mut self) -> Moment {
+        offset(2.0 * self.time() - 4.0)
     }
 
-    fn time(&mut self) -> f64 {
+    pub fn time(&mut self) -> f64 {
         f64::from(self.rng.random_range(1..=9)) + if self.chance(0.1) { 0.25 } else { 0.0 }
     }
 
@@ -149,11 +192,19 @@ impl Draw {
         [make(self)].into_iter().chain(self.sometimes(probability_of_two, make)).collect()
     }
 
-    fn sometimes<T>(&mut self, probability: f64, make: impl FnOnce(&mut Self) -> T) -> Option<T> {
+    pub fn sometimes<T>(
+        &mut self,
+        probability: f64,
+        make: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
         self.chance(probability).then(|| make(self))
     }
 
-    fn chance(&mut self, probability: f64) -> bool {
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.rng.random_bool(probability)
     }
+}
+
+pub fn offset(offset: f64) -> Moment {
+    Moment { value: Some(Value::Offset(offset)) }
 }

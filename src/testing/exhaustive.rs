@@ -1,92 +1,122 @@
-//! The optimum of a tiny problem, by trying every plan, mode and order.
+//! The best schedule of a tiny problem, by trying every plan, mode and order.
+//!
+//! Work starts as early as its order allows, so this is the optimum unless waiting can pay.
+
+use itertools::Itertools;
 
 use crate::model::{check::check, *};
 
-/// The checker scores every schedule that is tried, and must accept it.
+/// The checker judges and scores every schedule that is tried.
 pub fn optimum(problem: &Problem) -> Score {
+    let pins =
+        problem.pins.iter().map(|pin| pin.placement).sorted_by_key(|it| (it.start, it.operation));
     let mut search = Enumeration { problem, schedule: Schedule::default(), best: None };
-    search.extend();
+    search.extend(&pins.collect_vec());
     search.best.unwrap()
 }
 
 struct Enumeration<'a> {
     problem: &'a Problem,
+    /// In the order of its starts, in which every schedule can be reached.
     schedule: Schedule,
     best: Option<Score>,
 }
 
 impl Enumeration<'_> {
-    fn extend(&mut self) {
+    fn extend(&mut self, pins: &[Placement]) {
         let problem = self.problem;
-        if ids_of(&problem.lots).all(|lot| self.next_operations(lot).is_empty()) {
+        if let [pin, later @ ..] = pins {
+            self.try_next(*pin, later);
+        } else if ids_of(&problem.lots).all(|lot| self.next_operations(lot).is_empty()) {
             let report = check(problem, &self.schedule);
-            assert!(report.violations.is_empty(), "{:?}", report.violations);
-            self.best = self.best.into_iter().chain(report.metrics.map(|it| it.score())).min();
+            let totals = report.totals.as_ref().filter(|_| report.is_feasible());
+            self.best = self.best.into_iter().chain(totals.map(|it| it.score(problem))).min();
         }
-        for lot in ids_of(&problem.lots) {
-            let Some(ready) = self.ready(lot) else { continue };
-            for mode in self.next_operations(lot).into_iter().flat_map(|id| problem.modes_of(id)) {
-                let start = ready.max(self.machine_ready(mode));
-                // Every schedule is still reached once, in the order of its starts.
-                if self.schedule.placements.last().is_none_or(|last| last.start <= start) {
-                    let Mode { operation, machine, duration } = *mode;
-                    self.schedule.placements.push(Placement {
-                        operation,
-                        machine,
-                        start,
-                        end: start + duration,
-                    });
-                    self.extend();
-                    self.schedule.placements.pop();
+        for operation in
+            ids_of(&problem.lots).flat_map(|lot| self.next_operations(lot)).collect_vec()
+        {
+            let Some(ready) = self.ready(operation) else { continue };
+            for mode in problem.modes_of(operation) {
+                let placement = self.earliest(mode, ready);
+                if pins.first().is_none_or(|pin| placement.start <= pin.start) {
+                    self.try_next(placement, pins);
                 }
             }
         }
     }
 
-    fn last_of(&self, lot: LotId) -> Option<&Placement> {
-        self.schedule.placements.iter().rfind(|it| self.problem.operations[it.operation].lot == lot)
+    fn try_next(&mut self, placement: Placement, pins: &[Placement]) {
+        if self.schedule.placements.last().is_none_or(|last| last.start <= placement.start) {
+            self.schedule.placements.push(placement);
+            self.extend(pins);
+            self.schedule.placements.pop();
+        }
+    }
+
+    fn placement(&self, operation: OperationId) -> Option<Placement> {
+        let pinned = self.problem.pin(operation).map(|pin| pin.placement);
+        pinned.or_else(|| {
+            self.schedule.placements.iter().find(|it| it.operation == operation).copied()
+        })
     }
 
     fn next_operations(&self, lot: LotId) -> Vec<OperationId> {
         let problem = self.problem;
-        match self.last_of(lot) {
-            Some(last) => problem.next_in_plan(last.operation).into_iter().collect(),
-            None => problem.lots[lot]
-                .plans
-                .iter()
-                .map(|plan| problem.plans[plan].operations.first())
-                .collect(),
-        }
+        let plans = problem.lots[lot].plans.iter().map(|plan| problem.plans[plan].operations);
+        let is_begun = |plan: &IdRange<_>| plan.iter().any(|id| self.placement(id).is_some());
+        let open = plans.clone().find(is_begun).map_or(plans.collect(), |plan| vec![plan]);
+        open.into_iter()
+            .filter_map(|plan| plan.iter().find(|&id| self.placement(id).is_none()))
+            .collect()
     }
 
     /// `None` while a predecessor is unfinished.
-    fn ready(&self, lot: LotId) -> Option<Ticks> {
+    fn ready(&self, operation: OperationId) -> Option<Ticks> {
         let problem = self.problem;
-        let job = problem.lots[lot].job;
-        let earlier =
+        let (lot, job) = (problem.operations[operation].lot, problem.job_of(operation));
+        let mut lots =
             problem.jobs[job].predecessors.iter().flat_map(|&id| problem.jobs[id].lots.iter());
-        let ends = earlier.clone().chain([lot]).filter_map(|lot| self.last_of(lot));
-        let ends = ends.map(|last| last.end + problem.operations[last.operation].delay_after);
-        let is_free = earlier.into_iter().all(|lot| self.next_operations(lot).is_empty());
-        is_free.then(|| ends.fold(problem.earliest_start(job), Ticks::max))
+        let own = problem.operations_of(lot).filter(|&other| other < operation);
+        let earlier = lots.clone().flat_map(|lot| problem.operations_of(lot)).chain(own);
+        let ends = earlier
+            .filter_map(|id| Some(self.placement(id)?.end + problem.operations[id].delay_after));
+        lots.all(|lot| self.next_operations(lot).is_empty())
+            .then(|| ends.fold(problem.earliest_start(job), Ticks::max))
     }
 
-    fn machine_ready(&self, mode: &Mode) -> Ticks {
-        let problem = self.problem;
+    fn earliest(&self, mode: &Mode, ready: Ticks) -> Placement {
+        let (problem, Mode { operation, machine, .. }) = (self.problem, *mode);
         if mode.duration == 0 {
-            return problem.now;
+            return Placement { operation, machine, start: ready, end: ready };
         }
         let family = |operation: OperationId| problem.operations[operation].family;
-        let last = self
-            .schedule
-            .placements
-            .iter()
-            .rfind(|it| it.machine == mode.machine && it.occupies_machine());
-        let setup = problem.setup(
-            mode.machine,
-            last.map(|it| family(it.operation)),
-            family(mode.operation),
-        );
-        last.map_or(problem.now, |last| last.end) + setup
+        let busy = self.schedule.placements.iter().filter(|it| it.occupies_machine());
+        let queue = busy.clone().filter(|it| it.machine == machine);
+        let free = queue.clone().map(|it| it.end).fold(problem.now, Ticks::max);
+        let set_up = match problem.setup(
+            machine,
+            queue.clone().next_back().map(|it| family(it.operation)),
+            family(operation),
+        ) {
+            0 => free,
+            setup => problem.availabilities[problem.machines[machine].availability]
+                .fit(free, setup, false)
+                .map_or(NEVER, |it| it.end),
+        };
+        let has_enough = |time: Ticks, demand: &Demand| {
+            let held = busy
+                .clone()
+                .filter(|it| it.end > time)
+                .flat_map(|it| problem.operations[it.operation].demands.iter());
+            let amounts = held.filter(|it| it.resource == demand.resource).map(|it| it.amount);
+            amounts.sum::<i64>() + demand.amount <= problem.resources[demand.resource].capacity
+        };
+        let times =
+            busy.clone().map(|it| it.end).chain([ready]).map(|time| time.max(ready).max(set_up));
+        let staffed = times.filter(|&time| {
+            problem.operations[operation].demands.iter().all(|it| has_enough(time, it))
+        });
+        let span = problem.span(mode, staffed.min().unwrap());
+        Placement { operation, machine, start: span.start, end: span.end }
     }
 }

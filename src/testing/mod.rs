@@ -2,6 +2,7 @@
 
 mod draw;
 mod exhaustive;
+mod plant;
 
 use std::time::Duration;
 
@@ -9,8 +10,8 @@ use parking_lot::Mutex;
 
 use crate::{
     api::{self, Limits, proto},
-    model::{Problem, Schedule},
-    search::{self, Host, Options, Outcome, Progress, Sizing, StoppingRule, Turn},
+    model::{Placement, Problem, Schedule},
+    search::{self, Host, Options, Outcome, Parameters, Progress, Sizing, StoppingRule, Turn},
 };
 pub use draw::{Size, draw};
 pub use exhaustive::optimum;
@@ -33,6 +34,24 @@ pub fn generations(count: u32) -> Options {
     Options { seed: 1, threads: 1, stopping, ..Default::default() }
 }
 
+pub fn brief_generations(count: u32, steps: u32) -> Options {
+    Options {
+        parameters: Parameters { local_search_steps: Some(steps), ..Default::default() },
+        ..generations(count)
+    }
+}
+
+pub fn placement_of(problem: &Problem, row: &proto::ScheduledOperation) -> Placement {
+    let (directory, ticks) =
+        (api::Directory::new(problem), |offset| problem.clock.ticks(offset).unwrap());
+    Placement {
+        operation: directory.operation(&row.job, row.lot, &row.plan, &row.operation).ok().unwrap(),
+        machine: directory.machine(&row.machine).ok().unwrap(),
+        start: ticks(row.start()),
+        end: ticks(row.end()),
+    }
+}
+
 /// A search whose best schedules have all been through the checker.
 pub struct Solved {
     pub outcome: Outcome,
@@ -41,11 +60,17 @@ pub struct Solved {
 }
 
 pub fn solve(problem: &Problem, options: &Options) -> Solved {
+    try_solve(problem, options).expect("all work finds open time")
+}
+
+/// `None` where the work needs more open time than the search found.
+pub fn try_solve(problem: &Problem, options: &Options) -> Option<Solved> {
     let host = TestHost { problem, history: Mutex::default() };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().unwrap();
-    let outcome = pool.install(|| search::solve(problem, options, &host));
+    let outcome = Some(pool.install(|| search::solve(problem, options, &host)))
+        .filter(|it| it.progress.best.stranded == 0)?;
     let solution = host.check(outcome.schedule.clone(), &outcome.progress);
-    Solved { outcome, solution, history: host.history.into_inner() }
+    Some(Solved { outcome, solution, history: host.history.into_inner() })
 }
 
 /// On its clock, each generation takes a second.

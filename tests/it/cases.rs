@@ -51,25 +51,17 @@ fn the_pilkington_lines_reach_their_optima_at_every_quantity() {
 
 #[test]
 fn the_shop_floor_cases_give_what_is_expected() {
-    let supported = [
-        "skipped-step",
-        "back-to-the-same-machine",
-        "assembly-with-cooling",
-        "refuse-cycle",
-        "refuse-three-faults",
-        "refuse-endless",
-    ];
     for row in include_str!("../cases/shop-floor/expected.csv").lines().skip(1) {
         let [case, objective, refusal] = row.split(',').collect::<Vec<_>>()[..] else {
             panic!("{row}")
         };
         let ran = run(&format!("solve tests/cases/shop-floor/{case}.json {SOLVE}"));
-        if !supported.contains(&case) {
-            ran.assert_fails(2, "not supported");
-        } else if objective.is_empty() {
+        if objective.is_empty() {
             refusal.split(' ').for_each(|word| ran.assert_fails(2, word));
         } else {
-            assert_eq!(ran.solution().objective.to_string(), objective, "{case}");
+            let solution =
+                ran.solution_with_status(if case == "impossible-deadline" { 3 } else { 0 });
+            assert_eq!(solution.objective.to_string(), objective, "{case}");
         }
     }
 }

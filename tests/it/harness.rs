@@ -39,7 +39,12 @@ impl From<Output> for Ran {
 impl Ran {
     #[track_caller]
     pub fn solution(&self) -> Solution {
-        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self.solution_with_status(0)
+    }
+
+    #[track_caller]
+    pub fn solution_with_status(&self, status: i32) -> Solution {
+        assert_eq!(self.status, Some(status), "{}", self.stderr);
         serde_json::from_str(&self.stdout).unwrap()
     }
 

@@ -4,6 +4,7 @@ mod admission;
 mod cases;
 mod commands;
 mod harness;
+mod plants;
 #[path = "../../src/api/proto.rs"]
 #[allow(unused, reason = "a client needs only some of it")]
 mod proto;

@@ -9,6 +9,7 @@ use super::{
     fault::Place,
     proto::{self, ViolationKind},
     solution::solution,
+    time::row_time,
 };
 use crate::model::{check, *};
 
@@ -33,7 +34,12 @@ pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::Evaluate
         }
     }
 
-    let report = check::check(&problem, &schedule);
+    // Times that fall between ticks are rounded one by one, so their differences can be a tick off.
+    let is_rounded = |offset: f64| {
+        problem.clock.ticks(offset).is_some_and(|ticks| problem.clock.units(ticks) != offset)
+    };
+    let slack = given.operations.iter().any(|row| is_rounded(row.start()) || is_rounded(row.end()));
+    let report = check::check_within(&problem, &schedule, slack.into());
     let mut solution = solution(&problem, &schedule, &report, bounds::lower_bound(&problem));
     // A row that could not be read is not also reported as missing.
     let is_echo = |it: &proto::Violation| {
@@ -49,11 +55,13 @@ pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::Evaluate
     for ((index, given), own) in rows.into_iter().zip(recomputed) {
         let place = root.item("operations", index).owned_by("job", &given.job);
         let figures = [
+            ("start", given.start(), own.start()),
+            ("end", given.end(), own.end()),
             ("quantity", given.quantity, own.quantity),
             ("setup_duration", given.setup_duration, own.setup_duration),
         ];
         for (field, claimed, actual) in figures {
-            if claimed != 0.0 && (claimed - actual).abs() > 1e-6 {
+            if claimed != 0.0 && (claimed - actual).abs() > 1e-3 {
                 warnings.add(&place.field(field), Reason::Recomputed, || {
                     format!("given as {claimed}, but it is {actual}")
                 });
@@ -73,9 +81,10 @@ fn placement(
     row: &proto::ScheduledOperation,
 ) -> Result<Placement, (ViolationKind, Unknown)> {
     let unknown_id = |unknown| (ViolationKind::UnknownId, unknown);
-    let time = |field, offset: Option<f64>| {
-        let complaint = "give a finite offset in the problem's time unit";
-        let ticks = offset.and_then(|offset| problem.clock.ticks(offset));
+    let time = |field, offset, instant| {
+        let complaint =
+            "give a finite offset in the problem's time unit, or a time on the wall clock";
+        let ticks = row_time(&problem.clock, offset, instant);
         ticks.ok_or_else(|| {
             (ViolationKind::UnusableTime, Unknown { field, complaint: complaint.into() })
         })
@@ -85,7 +94,7 @@ fn placement(
             .operation(&row.job, row.lot, &row.plan, &row.operation)
             .map_err(unknown_id)?,
         machine: directory.machine(&row.machine).map_err(unknown_id)?,
-        start: time("start", row.start)?,
-        end: time("end", row.end)?,
+        start: time("start", row.start, row.start_time)?,
+        end: time("end", row.end, row.end_time)?,
     })
 }

@@ -2,11 +2,16 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
+
 use super::*;
 use crate::{
     api::{Limits, validate},
     testing::*,
 };
+
+/// More than rounding could explain.
+const HAIR: f64 = 0.01;
 
 type Row = proto::ScheduledOperation;
 
@@ -28,6 +33,48 @@ impl Victim<'_> {
         let is_first = row.operation == "1";
         match kind {
             ViolationKind::Unspecified => return None,
+            ViolationKind::MovedPin => row.pinned.then(|| self.start_at(row.start() + HAIR))?,
+            _ if row.pinned => return None,
+            ViolationKind::InClosedTime => {
+                let start = placement_of(problem, &row).start;
+                let just_before =
+                    hours::Window { start: start - problem.clock.ticks(HAIR)?, end: start };
+                (problem.open_time(self.mode()?.availability, just_before) == 0)
+                    .then(|| self.row().start = Some(row.start() - HAIR))?;
+            }
+            ViolationKind::Interrupted => {
+                let mode =
+                    self.mode().filter(|_| problem.operations[self.operation].uninterrupted)?;
+                let closes = problem.span(&mode, placement_of(problem, &row).start).closes;
+                let span = problem.availabilities[mode.availability].fit(
+                    closes - mode.duration / 2,
+                    mode.duration,
+                    false,
+                );
+                let span = span.filter(|span| span.end - span.start > mode.duration)?;
+                (self.row().start, self.row().end) =
+                    (Some(units(span.start)), Some(units(span.end)));
+            }
+            ViolationKind::OverCapacity => {
+                let demands =
+                    |row: &Row| &*problem.operations[placement_of(problem, row).operation].demands;
+                let overdraws = |(a, b): (&Demand, &Demand)| {
+                    a.resource == b.resource
+                        && a.amount + b.amount > problem.resources[a.resource].capacity
+                };
+                let is_rival = |other: &&Row| {
+                    **other != row
+                        && other.end > other.start
+                        && other.start() >= earliest
+                        && demands(&row).iter().cartesian_product(demands(other)).any(overdraws)
+                };
+                let start = self.mode().and(self.rows.iter().find(is_rival))?.start();
+                self.start_at(start);
+            }
+            ViolationKind::LateForPin => {
+                self.start_at(units(problem.operations[self.operation].ready_by?) + HAIR)
+            }
+            ViolationKind::MissedDeadline => self.start_at(units(job.deadline?) + HAIR),
             ViolationKind::UnknownId => match self.index % 4 {
                 0 => self.row().lot = 99,
                 1 => self.row().plan = "nothing".into(),
@@ -52,8 +99,8 @@ impl Victim<'_> {
                     ids_of(&problem.machines).find(|&machine| !is_fit(machine))?;
                 self.row().machine = problem.machines[unfit].name.clone();
             }
-            ViolationKind::WrongDuration => self.row().end = Some(row.end() + 0.001),
-            ViolationKind::BeforeNow => self.start_at(units(problem.now) - 0.001),
+            ViolationKind::WrongDuration => self.row().end = Some(row.end() - HAIR),
+            ViolationKind::BeforeNow => self.start_at(units(problem.now) - HAIR),
             ViolationKind::BeforeRelease => {
                 self.start_before(units(job.release), units(problem.now))?
             }
@@ -80,6 +127,17 @@ impl Victim<'_> {
         Some(())
     }
 
+    /// `None` where it takes no time.
+    fn mode(&self) -> Option<Mode> {
+        let placement = placement_of(self.problem, &self.rows[self.index]);
+        let mut modes = self.problem.modes_of(self.operation).iter().copied();
+        modes.find(|mode| {
+            mode.duration > 0
+                && mode.machine == placement.machine
+                && self.problem.span(mode, placement.start).end == placement.end
+        })
+    }
+
     fn row(&mut self) -> &mut Row {
         &mut self.rows[self.index]
     }
@@ -91,12 +149,13 @@ impl Victim<'_> {
 
     /// Starts a hair before `limit`, where that is still after `floor`.
     fn start_before(&mut self, limit: f64, floor: f64) -> Option<()> {
-        (limit > floor).then(|| self.start_at(limit - 0.001))
+        (limit > floor).then(|| self.start_at(limit - HAIR))
     }
 
     fn lot_ready(&self, index: usize) -> f64 {
-        let delay =
-            self.problem.operations[operation_of(self.problem, &self.rows[index])].delay_after;
+        let delay = self.problem.operations
+            [placement_of(self.problem, &self.rows[index]).operation]
+            .delay_after;
         self.rows[index].end() + self.problem.clock.units(delay)
     }
 
@@ -112,15 +171,11 @@ impl Victim<'_> {
     }
 }
 
-fn operation_of(problem: &Problem, row: &Row) -> OperationId {
-    Directory::new(problem).operation(&row.job, row.lot, &row.plan, &row.operation).ok().unwrap()
-}
-
 #[test]
 fn the_checker_names_every_break() {
     let kinds: Vec<ViolationKind> = (1..).map_while(|number| number.try_into().ok()).collect();
     let mut tried = HashMap::new();
-    for seed in 0..40 {
+    for seed in 0..90 {
         let source = draw(seed, Size::MEDIUM);
         let valid = validate(&source, &Limits::default()).unwrap();
         let problem = &valid.problem;
@@ -130,14 +185,19 @@ fn the_checker_names_every_break() {
             |operations| evaluate(valid.clone(), &proto::Schedule { operations }).solution.unwrap();
         assert_eq!(verdict(rows.clone()), good);
 
-        for (index, row) in rows.iter().enumerate().step_by(3) {
+        // The wall clock would win over the offsets that are about to be changed.
+        let offsets_only = |row: &Row| Row { start_time: None, end_time: None, ..row.clone() };
+        let rows = rows.iter().map(offsets_only).collect_vec();
+        for (index, row) in rows.iter().enumerate().step_by(5) {
             for &kind in &kinds {
-                let operation = operation_of(problem, row);
+                let operation = placement_of(problem, row).operation;
                 let mut victim = Victim { problem, rows: rows.clone(), index, operation };
                 if victim.break_with(kind).is_some() {
                     let violations = verdict(victim.rows).violations;
-                    let is_named =
-                        violations.iter().any(|it| it.kind() == kind && it.job == row.job);
+                    let is_named = violations.iter().any(|it| {
+                        it.kind() == kind
+                            && (it.job == row.job || kind == ViolationKind::OverCapacity)
+                    });
                     assert!(
                         is_named,
                         "{kind:?} at {row:?} gave {violations:?} in {}",
@@ -149,4 +209,26 @@ fn the_checker_names_every_break() {
         }
     }
     assert!(kinds.iter().all(|kind| tried.get(kind) >= Some(&10)), "{tried:?}");
+}
+
+#[test]
+fn times_between_ticks_are_forgiven_their_rounding() {
+    let third = 1.0 / 3.0;
+    let job = |id| serde_json::json!({"id": id, "plans": [{"operations": [{"modes": [{"machine": "a", "duration": third}]}]}]});
+    let source =
+        from_json(serde_json::json!({"machines": [{"id": "a"}], "jobs": [job("x"), job("y")]}));
+    let is_valid = |end: f64| {
+        let row = |job: &str, start, end| Row {
+            job: job.into(),
+            operation: "1".into(),
+            machine: "a".into(),
+            start: Some(start),
+            end: Some(end),
+            ..Default::default()
+        };
+        let operations = vec![row("x", 0.0, third), row("y", third, end)];
+        evaluate(validate(&source, &Limits::default()).unwrap(), &proto::Schedule { operations })
+            .valid()
+    };
+    assert!(is_valid(2.0 * third) && !is_valid(2.0 * third + 0.002));
 }

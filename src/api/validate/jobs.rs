@@ -5,8 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{
-    ROOT, Validator,
-    machines::Stations,
+    Catalogue, ROOT, Validator,
     names::Names,
     plans::{Parts, Routing},
 };
@@ -24,6 +23,9 @@ pub struct Order<'s> {
     pub quantity: f64,
     pub lot_size: f64,
     pub release: Ticks,
+    pub due: Option<Ticks>,
+    pub deadline: Option<Ticks>,
+    pub weight: f64,
     pub predecessors: Vec<JobId>,
     pub successors: Vec<JobId>,
 }
@@ -44,7 +46,7 @@ impl<'a> Validator<'a> {
     pub(super) fn orders<'s>(
         &mut self,
         parts: &Parts<'a, 's>,
-        stations: &'s Stations,
+        catalogue: &'s Catalogue,
     ) -> Vec<Order<'s>> {
         let jobs = &self.source.jobs;
         if jobs.is_empty() {
@@ -55,7 +57,7 @@ impl<'a> Validator<'a> {
             names.declare(&self.job_place(job).field("id"), &jobs[job].id, job, &mut self.faults);
         }
         let mut orders =
-            ids_of(jobs).map(|job| self.order(job, &names, parts, stations)).collect_vec();
+            ids_of(jobs).map(|job| self.order(job, &names, parts, catalogue)).collect_vec();
         for job in ids_of::<JobId, _>(jobs) {
             for predecessor in orders[job].predecessors.clone() {
                 orders[predecessor].successors.push(job);
@@ -69,12 +71,9 @@ impl<'a> Validator<'a> {
         job: JobId,
         jobs: &Names<JobId>,
         parts: &Parts<'a, 's>,
-        stations: &'s Stations,
+        catalogue: &'s Catalogue,
     ) -> Order<'s> {
         let (given, place) = (&self.source.jobs[job], self.job_place(job));
-        self.unsupported(&place, "due", given.due.is_some());
-        self.unsupported(&place, "deadline", given.deadline.is_some());
-        self.unsupported(&place, "weight", given.weight.is_some());
         let quantity = given
             .quantity
             .and_then(|it| self.positive(&place.field("quantity"), it))
@@ -85,13 +84,16 @@ impl<'a> Validator<'a> {
         Order {
             predecessors: predecessors.sorted().dedup().collect(),
             successors: Vec::new(),
-            routing: self.routing_of(&place, given, parts, stations),
+            routing: self.routing_of(&place, given, parts, catalogue),
             quantity,
             lot_size: given
                 .lot_size
                 .and_then(|it| self.positive(&place.field("lot_size"), it))
                 .unwrap_or(quantity),
             release: self.moment(&place.field("release"), given.release).unwrap_or(0),
+            due: self.moment(&place.field("due"), given.due),
+            deadline: self.moment(&place.field("deadline"), given.deadline),
+            weight: given.weight.map_or(1.0, |weight| self.weight(&place.field("weight"), weight)),
         }
     }
 
@@ -100,13 +102,13 @@ impl<'a> Validator<'a> {
         place: &Place,
         job: &'a proto::Job,
         parts: &Parts<'a, 's>,
-        stations: &'s Stations,
+        catalogue: &'s Catalogue,
     ) -> Option<Rc<Routing<'s>>> {
         let (reason, description) = match (job.part.is_empty(), job.plans.is_empty()) {
             (false, true) => {
                 return parts.resolve(&place.field("part"), &job.part, &mut self.faults).cloned();
             }
-            (true, false) => return Some(self.routing(place, &job.id, &job.plans, stations)),
+            (true, false) => return Some(self.routing(place, &job.id, &job.plans, catalogue)),
             (true, true) => (Reason::Missing, "name a part, or give the job plans of its own"),
             (false, false) => {
                 (Reason::Conflict, "it has both a part and plans of its own; keep one")

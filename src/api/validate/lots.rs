@@ -62,6 +62,9 @@ impl Validator<'_> {
                 name: self.source.jobs[job].id.clone(),
                 lots: IdRange::new(first..self.problem.lots.len()),
                 release: order.release,
+                due: order.due,
+                deadline: order.deadline,
+                weight: order.weight,
                 predecessors: order.predecessors.clone(),
                 successors: order.successors.clone(),
             });
@@ -79,6 +82,10 @@ impl Validator<'_> {
                     plan: PlanId::new(self.problem.plans.len()),
                     family: template.family,
                     delay_after: template.delay_after,
+                    uninterrupted: template.uninterrupted,
+                    demands: template.demands.clone(),
+                    pin: None,
+                    ready_by: None,
                     modes: self.make_modes(job, template, quantity),
                 };
                 self.problem.operations.push(operation);
@@ -109,11 +116,12 @@ impl Validator<'_> {
                 });
                 0
             });
-            modes.extend(mode.machines.iter().map(|&machine| Mode {
-                operation,
-                machine,
-                duration,
-            }));
+            for &machine in mode.machines {
+                let availability = self
+                    .hours
+                    .with_resources(self.problem.machines[machine].availability, &template.demands);
+                modes.push(Mode { operation, machine, duration, availability });
+            }
         }
         modes.sort_by_key(|mode| (mode.duration, mode.machine));
         modes.dedup_by_key(|mode| (mode.duration, mode.machine));

@@ -1,6 +1,6 @@
 //! Machines and work centers.
 
-use super::{ROOT, Validator, names::Names};
+use super::{ROOT, Validator, calendars::Calendars, names::Names};
 use crate::{
     api::{Reason, quoted},
     model::{Id, Machine, MachineId, SetupTableId},
@@ -15,7 +15,11 @@ pub struct Station {
 }
 
 impl<'a> Validator<'a> {
-    pub(super) fn machines(&mut self, tables: &Names<SetupTableId>) -> Stations<'a> {
+    pub(super) fn machines(
+        &mut self,
+        tables: &Names<SetupTableId>,
+        calendars: &Calendars,
+    ) -> Stations<'a> {
         let mut stations = Names::new("machine");
         if self.source.machines.is_empty() {
             self.faults.add(&ROOT.field("machines"), Reason::Missing, || {
@@ -26,8 +30,10 @@ impl<'a> Validator<'a> {
             let place = ROOT.item("machines", index).owned_by("machine", &given.id);
             let station = Station { machines: vec![MachineId::new(index)], is_work_center: false };
             stations.declare(&place.field("id"), &given.id, station, &mut self.faults);
-            self.unsupported(&place, "calendar", !given.calendar.is_empty());
-            self.unsupported(&place, "downtime", !given.downtime.is_empty());
+            let calendar = calendars
+                .resolve_optional(&place.field("calendar"), &given.calendar, &mut self.faults)
+                .copied();
+            let downtime = self.downtime(&place, &given.downtime);
             let table = tables.resolve_optional(
                 &place.field("setup_table"),
                 &given.setup_table,
@@ -35,6 +41,7 @@ impl<'a> Validator<'a> {
             );
             self.problem.machines.push(Machine {
                 name: given.id.clone(),
+                availability: self.hours.of(calendar.into_iter().chain(downtime)),
                 setup_table: table.copied(),
                 initial_family: self.families.intern_optional(&given.initial_family),
             });

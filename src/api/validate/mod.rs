@@ -1,21 +1,28 @@
 //! Validation: the only way from a `proto::Problem` to a `model::Problem`.
 //!
 //! It goes on after a fault, with a stand-in for the bad value, so that one refusal lists them all.
-//! Lots are made last, once everything is known to be right and within the limits.
+//! Lots are made only once the rest is right and within the limits; pins, which name lots, follow.
 
+mod baseline;
+mod calendars;
+mod hours;
 mod jobs;
 mod lots;
 mod machines;
 mod names;
 mod numbers;
+mod objective;
 mod oddities;
+mod pins;
 mod plans;
+mod resources;
 mod setups;
 #[cfg(test)]
 mod tests;
 
-use super::{Faults, Limits, Reason, fault::Place, proto};
-use crate::model::{Clock, Problem, Unit};
+use super::{Faults, Limits, fault::Place, proto};
+use crate::model::Problem;
+use hours::HourSets;
 use names::Families;
 
 static ROOT: Place = Place::root("problem");
@@ -32,26 +39,42 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
         limits,
         problem: Problem::default(),
         families: Families::default(),
+        hours: HourSets::default(),
         faults: Faults::default(),
         warnings: Faults::default(),
     };
     validator.clock();
-    validator.refuse_unsupported();
+    validator.objective();
     let tables = validator.setup_tables();
-    let stations = validator.machines(&tables);
-    let parts = validator.parts(&stations);
-    let orders = validator.orders(&parts, &stations);
+    let calendars = validator.calendars();
+    let catalogue = Catalogue {
+        stations: validator.machines(&tables, &calendars),
+        resources: validator.resources(&calendars),
+    };
+    let parts = validator.parts(&catalogue);
+    let orders = validator.orders(&parts, &catalogue);
     validator.sort_jobs(&orders);
     validator.check_size(&orders);
-    if validator.faults.is_empty() {
-        validator.make_lots(&orders);
-        validator.check_horizon();
-    }
-    if !validator.faults.is_empty() {
-        return Err(validator.faults);
-    }
+    validator.go_on()?;
+    validator.make_lots(&orders);
+    validator.check_horizon();
+    validator.go_on()?;
     validator.warn_of_oddities();
+    validator.baseline();
+    let pins = validator.resolve_pins();
+    validator.make_availabilities(pins.iter().map(|pin| pin.start).min());
+    validator.go_on()?;
+    validator.apply_pins(&pins);
+    validator.go_on()?;
+    validator.check_that_work_fits();
+    validator.go_on()?;
     Ok(ValidProblem { problem: validator.problem, warnings: validator.warnings })
+}
+
+/// What an operation can name.
+struct Catalogue<'a> {
+    stations: machines::Stations<'a>,
+    resources: resources::Resources<'a>,
 }
 
 struct Validator<'a> {
@@ -60,46 +83,14 @@ struct Validator<'a> {
     /// Filled in step by step.
     problem: Problem,
     families: Families<'a>,
+    hours: HourSets,
     faults: Faults,
     warnings: Faults,
 }
 
 impl Validator<'_> {
-    fn clock(&mut self) {
-        let unit = match proto::TimeUnit::try_from(self.source.time_unit) {
-            Ok(proto::TimeUnit::Unspecified) => Unit::Plain,
-            Ok(proto::TimeUnit::Seconds) => Unit::Seconds,
-            Ok(proto::TimeUnit::Minutes) => Unit::Minutes,
-            Ok(proto::TimeUnit::Hours) => Unit::Hours,
-            Err(_) => {
-                let describe = || "unknown unit; use seconds, minutes or hours".into();
-                self.faults.add(&ROOT.field("time_unit"), Reason::BadValue, describe);
-                Unit::Plain
-            }
-        };
-        self.problem.clock = Clock { unit };
-        self.problem.now = self.moment(&ROOT.field("now"), self.source.now).unwrap_or(0);
-    }
-
-    fn refuse_unsupported(&mut self) {
-        let source = self.source;
-        let makespan_alone = proto::Objective { makespan: 1.0, ..Default::default() };
-        let other_objective =
-            source.objective.is_some_and(|it| it != makespan_alone && it != Default::default());
-        self.unsupported(&ROOT, "start_time", source.start_time.is_some());
-        self.unsupported(&ROOT, "time_zone", !source.time_zone.is_empty());
-        self.unsupported(&ROOT, "calendars", !source.calendars.is_empty());
-        self.unsupported(&ROOT, "resources", !source.resources.is_empty());
-        self.unsupported(&ROOT, "same_job_order", source.same_job_order);
-        self.unsupported(&ROOT, "objective", other_objective);
-        self.unsupported(&ROOT, "pins", !source.pins.is_empty());
-        self.unsupported(&ROOT, "baseline", source.baseline.is_some());
-    }
-
-    fn unsupported(&mut self, parent: &Place, field: &'static str, is_given: bool) {
-        if is_given {
-            let describe = || format!("{field} is not supported by this release; leave it out");
-            self.faults.add(&parent.field(field), Reason::Unsupported, describe);
-        }
+    /// What follows builds on what came before, so it needs that to be right.
+    fn go_on(&mut self) -> Result<(), Faults> {
+        std::mem::take(&mut self.faults).into_result()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Validator;
 use crate::{
-    api::{Reason, fault::Place, proto},
+    api::{Reason, fault::Place, proto, time::ticks_at},
     model::{HORIZON_LIMIT, Ticks},
 };
 
@@ -54,15 +54,51 @@ impl Validator<'_> {
             Some(proto::moment::Value::Offset(offset)) => {
                 self.offset(&place.field("offset"), offset)
             }
-            Some(proto::moment::Value::Time(_)) => {
-                self.unsupported(place, "time", true);
-                None
-            }
+            Some(proto::moment::Value::Time(time)) => self.instant(&place.field("time"), time),
             None => {
                 self.faults.add(place, Reason::Missing, || "give an offset or a time".into());
                 None
             }
         }
+    }
+
+    fn instant(&mut self, place: &Place, time: proto::Timestamp) -> Option<Ticks> {
+        let ticks = ticks_at(&self.problem.clock, time);
+        if self.source.start_time.is_none() {
+            let describe = || {
+                "a time on the wall clock needs the problem's start_time; give that, or an offset"
+                    .into()
+            };
+            self.faults.add(place, Reason::Missing, describe);
+        } else if ticks.is_none() && self.problem.clock.origin.is_some() {
+            self.faults
+                .add(place, Reason::BadValue, || "give a time in the years 1 to 9999".into());
+        }
+        ticks
+    }
+
+    /// For a moment that a schedule will have in it.
+    pub(super) fn moment_in_range(
+        &mut self,
+        place: &Place,
+        moment: Option<proto::Moment>,
+    ) -> Option<Ticks> {
+        let ticks = self.moment(place, moment)?;
+        let is_in_range = self.problem.clock.range().contains(&ticks);
+        if !is_in_range {
+            self.faults
+                .add(place, Reason::BadValue, || "give a time in the years 100 to 9800".into());
+        }
+        is_in_range.then_some(ticks)
+    }
+
+    /// As [`Self::moment_in_range`], for a field that may not be left out.
+    pub(super) fn required_moment(
+        &mut self,
+        place: &Place,
+        moment: Option<proto::Moment>,
+    ) -> Option<Ticks> {
+        self.moment_in_range(place, moment.or(Some(proto::Moment::default())))
     }
 
     pub(super) fn offset(&mut self, place: &Place, value: f64) -> Option<Ticks> {

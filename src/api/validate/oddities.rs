@@ -35,6 +35,25 @@ impl<'a> Validator<'a> {
             parts,
             source.jobs.iter().map(|job| &*job.part),
         );
+        let calendars = source.calendars.iter().map(|calendar| &*calendar.id);
+        let named = source
+            .machines
+            .iter()
+            .map(|it| &*it.calendar)
+            .chain(source.resources.iter().map(|it| &*it.calendar));
+        self.warn_of_unnamed(("calendars", "calendar", "machine or resource"), calendars, named);
+        let plans = source
+            .parts
+            .iter()
+            .flat_map(|it| &it.plans)
+            .chain(source.jobs.iter().flat_map(|it| &it.plans));
+        let named =
+            plans.flat_map(|it| &it.operations).flat_map(|it| &it.demands).map(|it| &*it.resource);
+        self.warn_of_unnamed(
+            ("resources", "resource", "operation"),
+            source.resources.iter().map(|it| &*it.id),
+            named,
+        );
         let tables = source.setup_tables.iter().map(|table| &*table.id);
         let named = source.machines.iter().map(|machine| &*machine.setup_table);
         self.warn_of_unnamed(("setup_tables", "setup table", "machine"), tables, named);

@@ -2,10 +2,10 @@
 
 use std::{rc::Rc, sync::Arc};
 
-use super::{ROOT, Validator, machines::Stations, names::Names};
+use super::{Catalogue, ROOT, Validator, names::Names};
 use crate::{
     api::{Reason, fault::Place, proto},
-    model::{FamilyId, MachineId, Ticks},
+    model::{Demand, FamilyId, MachineId, Ticks},
 };
 
 /// The alternative plans of a part, or of one job.
@@ -24,6 +24,8 @@ pub struct OperationTemplate<'s> {
     pub name: Arc<str>,
     pub family: FamilyId,
     pub delay_after: Ticks,
+    pub uninterrupted: bool,
+    pub demands: Arc<[Demand]>,
     pub modes: Vec<ModeTemplate<'s>>,
 }
 
@@ -36,11 +38,11 @@ pub struct ModeTemplate<'s> {
 pub type Parts<'a, 's> = Names<'a, Rc<Routing<'s>>>;
 
 impl<'a> Validator<'a> {
-    pub(super) fn parts<'s>(&mut self, stations: &'s Stations) -> Parts<'a, 's> {
+    pub(super) fn parts<'s>(&mut self, catalogue: &'s Catalogue) -> Parts<'a, 's> {
         let mut parts = Names::new("part");
         for (index, part) in self.source.parts.iter().enumerate() {
             let place = ROOT.item("parts", index).owned_by("part", &part.id);
-            let routing = self.routing(&place, &part.id, &part.plans, stations);
+            let routing = self.routing(&place, &part.id, &part.plans, catalogue);
             parts.declare(&place.field("id"), &part.id, routing, &mut self.faults);
         }
         parts
@@ -52,7 +54,7 @@ impl<'a> Validator<'a> {
         parent: &Place,
         owner: &'a str,
         given: &'a [proto::Plan],
-        stations: &'s Stations,
+        catalogue: &'s Catalogue,
     ) -> Rc<Routing<'s>> {
         if given.is_empty() {
             self.faults
@@ -66,7 +68,7 @@ impl<'a> Validator<'a> {
                 &parent.item("plans", index),
                 owner,
                 &plan.operations,
-                stations,
+                catalogue,
             ),
         };
         let plans: Vec<_> = given.iter().zip(names).enumerate().map(plan).collect();
@@ -84,7 +86,7 @@ impl<'a> Validator<'a> {
         parent: &Place,
         owner: &'a str,
         given: &'a [proto::Operation],
-        stations: &'s Stations,
+        catalogue: &'s Catalogue,
     ) -> Vec<OperationTemplate<'s>> {
         if given.is_empty() {
             let describe = || "the plan is empty; add at least one operation".into();
@@ -97,17 +99,17 @@ impl<'a> Validator<'a> {
         );
         let operation = |(index, (operation, name)): (usize, (&'a proto::Operation, _))| {
             let place = parent.item("operations", index);
-            self.unsupported(&place, "uninterrupted", operation.uninterrupted);
-            self.unsupported(&place, "demands", !operation.demands.is_empty());
             OperationTemplate {
                 name,
+                uninterrupted: operation.uninterrupted,
+                demands: self.demands(&place, &operation.demands, &catalogue.resources),
                 family: self.families.intern(if operation.family.is_empty() {
                     owner
                 } else {
                     &operation.family
                 }),
                 delay_after: self.duration(&place.field("delay_after"), operation.delay_after),
-                modes: self.modes(&place, &operation.modes, stations),
+                modes: self.modes(&place, &operation.modes, catalogue),
             }
         };
         given.iter().zip(names).enumerate().map(operation).collect()
@@ -117,7 +119,7 @@ impl<'a> Validator<'a> {
         &mut self,
         parent: &Place,
         given: &[proto::Mode],
-        stations: &'s Stations,
+        catalogue: &'s Catalogue,
     ) -> Vec<ModeTemplate<'s>> {
         if given.is_empty() {
             let describe = || "nothing can run the operation; add at least one mode".into();
@@ -125,8 +127,11 @@ impl<'a> Validator<'a> {
         }
         let mode = |(index, mode): (usize, &proto::Mode)| {
             let place = parent.item("modes", index);
-            let station =
-                stations.resolve(&place.field("machine"), &mode.machine, &mut self.faults);
+            let station = catalogue.stations.resolve(
+                &place.field("machine"),
+                &mode.machine,
+                &mut self.faults,
+            );
             self.duration(&place.field("duration"), mode.duration);
             if mode.duration == 0.0 && mode.duration_per_unit == 0.0 {
                 // It is the way to skip a step, but also what a lost time looks like.

@@ -191,11 +191,6 @@ fn what_is_not_supported_is_refused_by_name() {
         "UNSUPPORTED same_job_order",
         "not supported",
     );
-    assert_refused(
-        &[("/jobs/0/due", json!({"offset": 1}))],
-        "UNSUPPORTED jobs[0].due",
-        "not supported",
-    );
 }
 
 #[test]
@@ -215,4 +210,126 @@ fn a_job_splits_into_full_lots_and_a_rest() {
     assert_eq!(lots(7.0, 3.0), [32_000, 32_000, 12_000]);
     assert_eq!(lots(2.1, 0.7), [9000; 3]);
     assert_eq!(lots(1.0, 5.0), [12_000]);
+}
+
+fn period(start: f64, end: f64) -> Value {
+    json!([{"start": {"offset": start}, "end": {"offset": end}}])
+}
+
+#[test]
+fn calendars_need_a_clock_and_real_times() {
+    let clock =
+        [("/startTime", json!("2027-01-04T00:00:00Z")), ("/timeUnit", json!("TIME_UNIT_HOURS"))];
+    let shift = |start: &str| {
+        ("/calendars", json!([{"id": "c", "shifts": [{"start": start, "end": "16:00"}]}]))
+    };
+    let on_clock = |change| [clock[0].clone(), clock[1].clone(), change];
+    assert_refused(&[shift("08:00")], "MISSING calendars[0].shifts", "start_time");
+    assert_refused(&clock[..1], "MISSING time_unit", "TIME_UNIT_MINUTES");
+    assert_refused(
+        &[("/jobs/0/due", json!({"time": "2027-01-04T00:00:00Z"}))],
+        "MISSING jobs[0].due.time",
+        "start_time",
+    );
+    for text in ["8am", "24:30", "08:60", "8:5"] {
+        assert_refused(&on_clock(shift(text)), "BAD_VALUE calendars[0].shifts[0].start", "06:00");
+    }
+    assert_refused(
+        &on_clock(("/timeZone", json!("Europe/Berln"))),
+        "UNKNOWN_ID time_zone",
+        "Europe/Berlin",
+    );
+    assert_refused(&on_clock(("/now", json!({"offset": 1e8}))), "BAD_VALUE now", "9800");
+    assert_refused(
+        &[("/machines/0/downtime", period(5.0, 4.0))],
+        "BAD_VALUE machines[0].downtime[0]",
+        "ends before",
+    );
+    assert_refused(
+        &[("/machines/0/calendar", json!("c"))],
+        "UNKNOWN_ID machines[0].calendar",
+        "declare it",
+    );
+    let for_good = json!([{"start": {"offset": 1}, "end": {"time": "9999-12-31T23:59:59Z"}}]);
+    assert_refused(&on_clock(("/machines/0/downtime", for_good)), "NEVER_FITS jobs[0]", "downtime");
+}
+
+#[test]
+fn work_is_refused_where_its_machine_and_its_crew_never_meet() {
+    let calendar = |id, start, end| json!({"id": id, "shifts": [{"start": start, "end": end}]});
+    let apart = [
+        ("/startTime", json!("2027-01-04T00:00:00Z")),
+        ("/timeUnit", json!("TIME_UNIT_HOURS")),
+        (
+            "/calendars",
+            json!([calendar("early", "06:00", "14:00"), calendar("late", "14:00", "22:00")]),
+        ),
+        ("/machines/0/calendar", json!("early")),
+        ("/resources", json!([{"id": "crew", "capacity": 1, "calendar": "late"}])),
+        ("/jobs/0/plans/0/operations/0/demands", json!([{"resource": "crew"}])),
+    ];
+    assert_refused(
+        &apart,
+        "NEVER_FITS jobs[0]",
+        r#"longest open period of "saw" together with its resources is 0"#,
+    );
+}
+
+#[test]
+fn demands_and_weights_must_make_sense() {
+    let demands = |list| {
+        [
+            ("/resources", json!([{"id": "crew", "capacity": 2}])),
+            ("/jobs/0/plans/0/operations/0/demands", list),
+        ]
+    };
+    let field = "jobs[0].plans[0].operations[0].demands";
+    assert_refused(
+        &demands(json!([{"resource": "crew", "amount": 3}])),
+        &format!("BAD_VALUE {field}[0].amount"),
+        "capacity of 2",
+    );
+    assert_refused(
+        &demands(json!([{"resource": "crew"}, {"resource": "crew"}])),
+        &format!("REPEATED_ID {field}[1]"),
+        "twice",
+    );
+    assert_refused(
+        &[("/resources", json!([{"id": "crew"}]))],
+        "MISSING resources[0].capacity",
+        "1 or more",
+    );
+    assert_refused(&[("/jobs/0/weight", json!(-1))], "BAD_VALUE jobs[0].weight", "negative");
+    assert_refused(
+        &[("/objective", json!({"lateJobs": 1e300}))],
+        "BAD_VALUE objective.late_jobs",
+        "too large",
+    );
+}
+
+#[test]
+fn pins_may_clash_but_not_contradict() {
+    let pin = |job, machine, start| json!({"job": job, "operation": "1", "machine": machine, "start": {"offset": start}});
+    let pins = |pins: &[Value]| ("/pins", json!(pins));
+    assert_refused(&[pins(&[pin("Z", "saw", 0)])], "UNKNOWN_ID pins[0].job", "remove it");
+    assert_refused(
+        &[pins(&[pin("A", "saw", 0), pin("A", "saw", 5)])],
+        "REPEATED_ID pins[1]",
+        "twice",
+    );
+    assert_refused(&[pins(&[pin("A", "mill", 0)])], "MISSING pins[0]", "give the pin's end");
+    let after_unpinned = [("/jobs/1/predecessors", json!(["A"])), pins(&[pin("B", "mill", -1)])];
+    assert_refused(
+        &after_unpinned,
+        "CONFLICT pins[0]",
+        r#"operation "1" of job "A" must come before it"#,
+    );
+
+    let mut elsewhere = pin("B", "saw", 1);
+    elsewhere["end"] = json!({"offset": 4});
+    let clashing =
+        with(&[pins(&[pin("A", "saw", 0), elsewhere]), ("/machines/0/downtime", period(0.0, 1.0))]);
+    let valid = validate(&clashing, &Limits::default()).unwrap();
+    assert_eq!(summary(&valid.warnings), ["CLASH pins[1]", "CLASH pins[0]", "CLASH pins[1]"]);
+    assert_eq!(valid.problem.pins[0].placement.end, 3000);
 }

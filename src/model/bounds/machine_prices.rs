@@ -17,7 +17,7 @@ pub fn bound(problem: &Problem, paths: &Paths, known: Ticks) -> Ticks {
     let mut margins = vec![(known - problem.now, known - problem.now); problem.machines.len()];
     for mode in problem.modes.iter().filter(|mode| mode.duration > 0) {
         let (head, tail) = &mut margins[mode.machine];
-        *head = (paths.heads[mode.operation] - problem.now).min(*head);
+        *head = (paths.heads[mode.operation] - problem.now).clamp(0, *head);
         *tail = paths.tails[mode.operation].min(*tail);
     }
     let idle = margins.iter().map(|(head, tail)| (head + tail).min(known - problem.now) as f64);

@@ -15,11 +15,10 @@ struct Task {
 
 pub fn bound(problem: &Problem, paths: &Paths) -> Ticks {
     let mut tasks = vec![Vec::new(); problem.machines.len()];
-    for id in ids_of::<OperationId, _>(&problem.operations) {
+    for id in problem.certain_operations() {
         let modes = problem.modes_of(id);
         let Mode { machine, duration: work, .. } = modes[0];
-        let has_one_plan = problem.lots[problem.operations[id].lot].plans.len() == 1;
-        if has_one_plan && work > 0 && modes.iter().all(|mode| mode.machine == machine) {
+        if work > 0 && modes.iter().all(|mode| mode.machine == machine) {
             tasks[machine].push(Task { tail: paths.tails[id], head: paths.heads[id], work });
         }
     }

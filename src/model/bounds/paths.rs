@@ -1,51 +1,40 @@
-//! The longest chain of work, where every operation has its quickest machine to itself.
+//! What lies before and after each operation, where all have their quickest machines to themselves.
 
 use crate::model::*;
 
-pub struct Paths {
+pub struct Paths<'a> {
     /// The earliest start of each operation.
-    pub heads: Vec<Ticks>,
+    pub heads: &'a [Ticks],
     /// The least time from each operation's end to the end of the schedule.
     pub tails: Vec<Ticks>,
-    pub longest: Ticks,
 }
 
-impl Paths {
-    pub fn new(problem: &Problem) -> Self {
-        let length = |plan: PlanId| -> Ticks {
-            problem.plans[plan].operations.iter().map(|id| problem.shortest_passage(id)).sum()
-        };
-        let lot_length = |lot: LotId| problem.lots[lot].plans.iter().map(length).min();
-        let lengths: Vec<Ticks> = (problem.jobs.iter())
-            .map(|job| job.lots.iter().filter_map(lot_length).max().unwrap_or(0))
-            .collect();
-
-        let mut starts = vec![0; problem.jobs.len()];
-        for &job in &problem.job_order {
-            let ends = problem.jobs[job].predecessors.iter().map(|&id| starts[id] + lengths[id]);
-            starts[job] = ends.fold(problem.earliest_start(job), Ticks::max);
-        }
-        let mut afterwards = vec![0; problem.jobs.len()];
+impl<'a> Paths<'a> {
+    pub fn new(problem: &Problem, heads: &'a [Ticks]) -> Self {
+        let mut tails = vec![0; problem.operations.len()];
+        // The least time from when a job may start to the end of the schedule.
+        let mut job_tails = vec![0; problem.jobs.len()];
         for &job in problem.job_order.iter().rev() {
-            let chains =
-                problem.jobs[job].successors.iter().map(|&id| lengths[id] + afterwards[id]);
-            afterwards[job] = chains.max().unwrap_or(0);
-        }
-
-        let mut heads = vec![0; problem.operations.len()];
-        let mut tails = heads.clone();
-        for lot in &problem.lots {
-            for plan in lot.plans.iter() {
-                let (mut head, mut rest) = (starts[lot.job], length(plan) + afterwards[lot.job]);
-                for operation in problem.plans[plan].operations.iter() {
-                    heads[operation] = head;
-                    tails[operation] = rest - problem.shortest_duration(operation);
-                    head += problem.shortest_passage(operation);
-                    rest -= problem.shortest_passage(operation);
+            let afterwards =
+                problem.jobs[job].successors.iter().map(|&id| job_tails[id]).max().unwrap_or(0);
+            let mut plan_tail = |plan: PlanId| {
+                // A pin is not pushed by what comes before it, so it passes nothing on.
+                let movable =
+                    problem.plans[plan].operations.iter().filter(|&id| problem.pin(id).is_none());
+                let mut rest = None;
+                for operation in movable.rev() {
+                    tails[operation] =
+                        rest.unwrap_or(afterwards) + problem.operations[operation].delay_after;
+                    rest = Some(tails[operation] + problem.shortest_duration(operation));
                 }
-            }
+                rest.unwrap_or(0)
+            };
+            let lots = problem.jobs[job].lots.iter();
+            let longest = lots
+                .filter_map(|lot| problem.lots[lot].plans.iter().map(&mut plan_tail).min())
+                .max();
+            job_tails[job] = longest.unwrap_or(0);
         }
-        let ends = starts.iter().zip(&lengths).map(|(start, length)| start + length);
-        Self { heads, tails, longest: ends.fold(problem.now, Ticks::max) }
+        Self { heads, tails }
     }
 }

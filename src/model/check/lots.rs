@@ -1,13 +1,11 @@
-//! Rules that follow a lot: one whole plan, in order, each step on a fit machine for its full time.
-
-use itertools::Itertools;
+//! Rules that follow a lot: one whole plan, in order, after what it must wait for and by its deadlines.
 
 use super::{Checker, Rule};
 use crate::model::*;
 
 impl Checker<'_> {
-    /// Returns each job's completion, where every lot is scheduled in full.
-    pub(super) fn check_lots(&mut self) -> Option<Vec<Ticks>> {
+    /// Finds each job's completion, and returns whether every lot is scheduled in full.
+    pub(super) fn check_lots(&mut self) -> bool {
         let problem = self.problem;
         let placed = self.placements_by_operation();
         let mut completions = vec![Ticks::MIN; problem.jobs.len()];
@@ -22,20 +20,57 @@ impl Checker<'_> {
                 };
                 let mut ready = Ticks::MIN;
                 for placement in route {
-                    self.check_start(placement, ready, last_predecessor);
-                    self.check_mode(placement);
+                    if problem.pin(placement.operation).is_none() {
+                        self.check_start(placement, ready, last_predecessor);
+                    }
                     let delay = problem.operations[placement.operation].delay_after;
                     ready = ready.max(placement.end + delay);
                 }
                 completions[job] = completions[job].max(ready);
             }
         }
-        whole.then_some(completions)
+        self.totals.completions = completions;
+        whole
+    }
+
+    pub(super) fn check_deadlines(&mut self) {
+        let problem = self.problem;
+        for &Placement { operation, end, .. } in &self.schedule.placements {
+            let Operation { delay_after, ready_by, .. } = problem.operations[operation];
+            if self.totals.misses.add(end + delay_after, ready_by) {
+                let [ready, pin] =
+                    [end + delay_after, ready_by.unwrap_or(0)].map(|it| self.units(it));
+                self.blame(
+                    operation,
+                    Rule::LateForPin,
+                    &format!("is ready at {ready}, but pinned work needs it at {pin}"),
+                );
+            }
+        }
+        for job in ids_of::<JobId, _>(&problem.jobs) {
+            let completion = self.totals.completions[job];
+            if let Some(deadline) = problem.jobs[job].deadline.filter(|&it| completion > it) {
+                let (completion, deadline) = (self.units(completion), self.units(deadline));
+                self.blame_job(
+                    job,
+                    Rule::MissedDeadline,
+                    &format!("is complete at {completion}, after its deadline at {deadline}"),
+                );
+            }
+        }
     }
 
     fn placements_by_operation(&mut self) -> Vec<Option<Placement>> {
         let mut placed = vec![None; self.problem.operations.len()];
         for &placement in &self.schedule.placements {
+            let Operation { lot, plan, .. } = self.problem.operations[placement.operation];
+            if !self.problem.lots[lot].plans.indexes().contains(&plan.index()) {
+                self.blame(
+                    placement.operation,
+                    Rule::MovedPin,
+                    "is not of the plan that its lot is pinned to",
+                );
+            }
             if placed[placement.operation].replace(placement).is_some() {
                 self.blame(placement.operation, Rule::RepeatedOperation, "is scheduled twice");
             }
@@ -75,8 +110,10 @@ impl Checker<'_> {
         let (rule, limit, event) = match last_predecessor {
             _ if start < problem.now => (Rule::BeforeNow, problem.now, "now, which is".into()),
             _ if start < release => (Rule::BeforeRelease, release, "its release".into()),
-            _ if start < lot_ready => (Rule::OutOfOrder, lot_ready, "its lot is ready".into()),
-            Some((completion, job)) if start < completion => {
+            _ if start + self.slack < lot_ready => {
+                (Rule::OutOfOrder, lot_ready, "its lot is ready".into())
+            }
+            Some((completion, job)) if start + self.slack < completion => {
                 let event = format!("its predecessor {:?} is complete", problem.jobs[job].name);
                 (Rule::BeforePredecessor, completion, event)
             }
@@ -84,21 +121,5 @@ impl Checker<'_> {
         };
         let (start, limit) = (self.units(start), self.units(limit));
         self.blame(operation, rule, &format!("starts at {start}, before {event} at {limit}"));
-    }
-
-    fn check_mode(&mut self, placement: Placement) {
-        let problem = self.problem;
-        let Placement { operation, machine, start, end } = placement;
-        let name = &problem.machines[machine].name;
-        let modes = problem.modes_of(operation).iter().filter(|mode| mode.machine == machine);
-        let durations = modes.map(|mode| mode.duration);
-        if durations.clone().next().is_none() {
-            self.blame(operation, Rule::WrongMachine, &format!("cannot run on {name:?}"));
-        } else if !durations.clone().contains(&(end - start)) {
-            let needed = durations.map(|duration| self.units(duration)).join(" or ");
-            let given = self.units(end - start);
-            let complaint = format!("takes {needed} on {name:?}, but gets {given}");
-            self.blame(operation, Rule::WrongDuration, &complaint);
-        }
     }
 }

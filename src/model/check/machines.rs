@@ -3,49 +3,64 @@
 use itertools::Itertools;
 
 use super::{Checker, Rule};
-use crate::model::{Placement, Ticks};
+use crate::model::{Placement, Ticks, hours::Window};
 
 impl Checker<'_> {
     /// Returns the setup before each placement.
     pub(super) fn check_machines(&mut self) -> Vec<Ticks> {
-        let placements = &self.schedule.placements;
+        let (problem, placements) = (self.problem, &self.schedule.placements);
+        let family = |placement: Placement| problem.operations[placement.operation].family;
         let mut setups = vec![0; placements.len()];
         let rows = (0..placements.len())
             .filter(|&row| placements[row].occupies_machine())
-            .sorted_by_key(|&row| (placements[row].machine, placements[row].start))
+            .sorted_by_key(|&row| {
+                (placements[row].machine, placements[row].start, placements[row].operation)
+            })
             .collect_vec();
         for queue in rows.chunk_by(|&a, &b| placements[a].machine == placements[b].machine) {
-            let mut previous: Option<Placement> = None;
+            // A long operation can outlast several that start after it.
+            let (mut previous, mut last_to_end) = (None, None::<Placement>);
             for &row in queue {
-                let placement = placements[row];
-                setups[row] = self.check_changeover(previous, placement);
-                // A long operation can overlap several that follow it.
-                previous = previous.filter(|other| other.end > placement.end).or(Some(placement));
+                let next = placements[row];
+                setups[row] = problem.setup(next.machine, previous.map(family), family(next));
+                if next.start >= problem.now {
+                    self.totals.setup_time = self.totals.setup_time.saturating_add(setups[row]);
+                }
+                // Between themselves, pins are facts.
+                let is_movable = |it: &Placement| problem.pin(it.operation).is_none();
+                match is_movable(&next) {
+                    true => self.check_changeover(last_to_end, next, setups[row]),
+                    false if previous.is_some_and(|it| is_movable(&it)) => {
+                        self.check_changeover(previous, next, setups[row])
+                    }
+                    false => {}
+                }
+                previous = Some(next);
+                last_to_end = last_to_end.filter(|other| other.end > next.end).or(previous);
             }
         }
         setups
     }
 
-    fn check_changeover(&mut self, previous: Option<Placement>, next: Placement) -> Ticks {
+    fn check_changeover(&mut self, previous: Option<Placement>, next: Placement, setup: Ticks) {
         let problem = self.problem;
-        let family = |placement: Placement| problem.operations[placement.operation].family;
-        let machine = &problem.machines[next.machine].name;
-        let setup = problem.setup(next.machine, previous.map(family), family(next));
+        let machine = &problem.machines[next.machine];
         let free = previous.map_or(problem.now, |previous| previous.end.max(problem.now));
-        let room = (next.start - free).max(0);
+        let room =
+            || problem.open_time(machine.availability, Window { start: free, end: next.start });
         if let Some(previous) = previous.filter(|previous| next.start < previous.end) {
             let complaint = format!(
-                "starts at {} on {machine:?}, where {} runs until {}",
+                "starts at {} on {:?}, where {} runs until {}",
                 self.units(next.start),
+                machine.name,
                 self.operation_name(previous.operation),
                 self.units(previous.end),
             );
             self.blame(next.operation, Rule::Overlap, &complaint);
-        } else if room < setup {
-            let (setup, room) = (self.units(setup), self.units(room));
-            let complaint = format!("needs a setup of {setup} on {machine:?}, but has {room}");
+        } else if setup > 0 && room() + self.slack < setup {
+            let (name, setup, room) = (&machine.name, self.units(setup), self.units(room()));
+            let complaint = format!("needs a setup of {setup} on {name:?}, but has {room}");
             self.blame(next.operation, Rule::NoRoomForSetup, &complaint);
         }
-        setup
     }
 }

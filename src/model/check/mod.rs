@@ -5,33 +5,52 @@
 
 mod lots;
 mod machines;
+mod operations;
+mod resources;
 mod violation;
 
 pub use violation::{MOST_VIOLATIONS, Rule, Violation};
 
-use super::{Metrics, Problem, Schedule, Ticks};
+use super::{Problem, Schedule, Ticks, Totals};
 
 #[derive(Clone, Debug)]
 pub struct Report {
+    /// Missed deadlines come last.
     pub violations: Vec<Violation>,
     /// The setup before each placement, in the schedule's order.
     pub setups: Vec<Ticks>,
     /// Absent where some lot is not scheduled in full.
-    pub metrics: Option<Metrics>,
+    pub totals: Option<Totals>,
+}
+
+impl Report {
+    /// Whether it could be run as it stands, late or not.
+    pub fn is_feasible(&self) -> bool {
+        self.violations.iter().all(|violation| violation.rule.is_deadline())
+    }
 }
 
 pub fn check(problem: &Problem, schedule: &Schedule) -> Report {
-    let mut checker = Checker { problem, schedule, violations: Vec::new() };
-    let completions = checker.check_lots();
+    check_within(problem, schedule, 0)
+}
+
+/// Forgives differences of up to `slack`, for a schedule whose times had to be rounded.
+pub fn check_within(problem: &Problem, schedule: &Schedule, slack: Ticks) -> Report {
+    let mut checker =
+        Checker { problem, schedule, slack, totals: Totals::default(), violations: Vec::new() };
+    let is_whole = checker.check_lots();
+    checker.check_operations();
     let setups = checker.check_machines();
-    let setup_time = setups.iter().copied().fold(0, Ticks::saturating_add);
-    let metrics = completions.map(|times| Metrics::measure(problem, &times, setup_time));
-    Report { violations: checker.violations, setups, metrics }
+    checker.check_resources();
+    checker.check_deadlines();
+    Report { violations: checker.violations, setups, totals: is_whole.then_some(checker.totals) }
 }
 
 struct Checker<'a> {
     problem: &'a Problem,
     schedule: &'a Schedule,
+    slack: Ticks,
+    totals: Totals,
     violations: Vec<Violation>,
 }
 

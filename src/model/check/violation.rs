@@ -19,6 +19,19 @@ pub enum Rule {
     BeforePredecessor,
     Overlap,
     NoRoomForSetup,
+    InClosedTime,
+    Interrupted,
+    OverCapacity,
+    MovedPin,
+    LateForPin,
+    MissedDeadline,
+}
+
+impl Rule {
+    /// Such a rule may be impossible to keep, so a search can return a schedule that breaks it.
+    pub fn is_deadline(self) -> bool {
+        matches!(self, Self::LateForPin | Self::MissedDeadline)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +44,11 @@ pub struct Violation {
 }
 
 impl Checker<'_> {
+    pub(super) fn blame_job(&mut self, job: JobId, rule: Rule, complaint: &str) {
+        let message = format!("job {:?} {complaint}", self.problem.jobs[job].name);
+        self.record(Violation { rule, job, lot: None, operation: None, message });
+    }
+
     pub(super) fn blame_lot(&mut self, lot: LotId, rule: Rule, complaint: &str) {
         let message = format!("{} {complaint}", self.lot_name(lot));
         let job = self.problem.lots[lot].job;

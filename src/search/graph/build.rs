@@ -51,7 +51,7 @@ impl Builder<'_> {
     fn add_operation(&mut self, mode: ModeId) {
         let engine = self.network.engine;
         let problem = engine.problem;
-        let Mode { operation, machine, duration } = problem.modes[mode];
+        let Mode { operation, machine, duration, .. } = problem.modes[mode];
         let Operation { lot, family, delay_after, .. } = problem.operations[operation];
         let job = problem.lots[lot].job;
 

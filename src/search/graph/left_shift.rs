@@ -9,7 +9,7 @@ pub fn decode(problem: &Problem, sequence: &[ModeId]) -> (Schedule, Ticks) {
     let mut completions = vec![problem.now; problem.jobs.len()];
     let mut lots_ready = vec![problem.now; problem.lots.len()];
     let place = |&mode: &ModeId| {
-        let Mode { operation, machine, duration } = problem.modes[mode];
+        let Mode { operation, machine, duration, .. } = problem.modes[mode];
         let Operation { lot, family, delay_after, .. } = problem.operations[operation];
         let job = problem.lots[lot].job;
         let job_start = job_starts[job].get_or_insert_with(|| {

@@ -31,6 +31,14 @@ pub struct GraphEngine<'a> {
 }
 
 impl<'a> GraphEngine<'a> {
+    pub fn suits(problem: &Problem) -> bool {
+        problem.objective.is_makespan()
+            && !problem.has_fixed_times()
+            && problem.jobs.iter().all(|job| job.deadline.is_none())
+            && problem.operations.iter().all(|operation| operation.demands.is_empty())
+            && std::env::var("TIMELINE").is_err()
+    }
+
     pub fn new(problem: &'a Problem) -> Self {
         let coarsest = num_integer::div_ceil(problem.horizon() - problem.now, LONGEST_HORIZON);
         let unit = problem.granularity().max(coarsest);
@@ -64,8 +72,7 @@ impl Engine for GraphEngine<'_> {
     const NAME: &'static str = "graph";
 
     fn found(&self, index: usize, rng: &mut Rng) -> Individual {
-        let noise = (index as f64 * 0.2).min(1.0);
-        self.individual(sequence::dispatch(self.problem, noise, rng))
+        self.individual(sequence::found(self.problem, index, rng))
     }
 
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {

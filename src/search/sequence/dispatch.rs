@@ -7,7 +7,8 @@ use rand::RngExt;
 use super::{Sequence, routing};
 use crate::{model::*, search::Rng};
 
-/// The lot with the most work left goes first. `noise`, from 0 to 1, blurs that rule.
+/// The lot with the least slack goes first; where nothing is due, that is the one with the most work
+/// left. `noise`, from 0 to 1, blurs that rule. Calendars, setups and resources are left to decoding.
 pub fn dispatch(problem: &Problem, noise: f64, rng: &mut Rng) -> Sequence {
     let routes = routing::balance(problem, rng);
     let passage = |&mode: &ModeId| {
@@ -16,18 +17,32 @@ pub fn dispatch(problem: &Problem, noise: f64, rng: &mut Rng) -> Sequence {
     };
     let mut work_left: Vec<Ticks> =
         routes.iter().map(|route| route.iter().map(passage).sum()).collect();
+    let mut targets = targets(problem);
     for &job in problem.job_order.iter().rev() {
-        let later_lots =
-            problem.jobs[job].successors.iter().map(|&id| problem.jobs[id].lots.first());
-        let afterwards = later_lots.map(|lot| work_left[lot]).max().unwrap_or(0);
+        let successors = problem.jobs[job].successors.iter();
+        let afterwards = successors
+            .clone()
+            .map(|&id| work_left[problem.jobs[id].lots.first()])
+            .max()
+            .unwrap_or(0);
         problem.jobs[job].lots.iter().for_each(|lot| work_left[lot] += afterwards);
+        targets[job] = successors.map(|&id| targets[id]).fold(targets[job], Ticks::min);
     }
     let urgency = |lot: LotId, mode: ModeId| {
-        let urgency = work_left[lot] as f64 * (1.0 - noise * rng.random::<f64>());
+        let work = work_left[lot] as f64 * (1.0 - noise * rng.random::<f64>());
         work_left[lot] -= passage(&mode);
-        urgency as Ticks
+        work as Ticks - targets[problem.lots[lot].job]
     };
     Shop::new(problem, &routes).run(urgency)
+}
+
+/// By when each job should be complete.
+fn targets(problem: &Problem) -> Vec<Ticks> {
+    let is_due_counted = !problem.objective.is_makespan();
+    let target =
+        |job: &Job| job.due.filter(|_| is_due_counted).into_iter().chain(job.deadline).min();
+    let last = problem.jobs.iter().filter_map(target).max().unwrap_or(0);
+    problem.jobs.iter().map(|job| target(job).unwrap_or(last)).collect()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

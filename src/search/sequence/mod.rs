@@ -1,17 +1,44 @@
 //! The chromosome of the general engines: every operation's mode, in an order that could be run.
 
-mod blend;
+mod baseline;
+mod crossover;
 mod dispatch;
 mod routing;
 
-pub use blend::blend;
-pub use dispatch::dispatch;
+pub use crossover::{blend, splice};
 
-use crate::model::*;
+use crate::{model::*, search::Rng};
 
 /// One mode for each operation of one plan of each lot. An operation comes after those before it in
 /// its plan, and after all of its job's predecessors; machines run theirs in this order.
 pub type Sequence = Vec<ModeId>;
+
+/// The member of the first population with this index. Where there is a baseline, the first two
+/// follow it; where leaving it costs, all do.
+pub fn found(problem: &Problem, index: usize, rng: &mut Rng) -> Sequence {
+    let Metrics { total_deviation, machine_changes, .. } = problem.objective.weights;
+    if !problem.baseline.is_empty() && (index < 2 || total_deviation + machine_changes > 0.0) {
+        return baseline::follow(problem);
+    }
+    dispatch::dispatch(problem, (index as f64 * 0.2).min(1.0), rng)
+}
+
+/// Sorts a feasible sequence by keys, each of which is first raised to those of the work that must
+/// come before it.
+pub fn in_feasible_order(problem: &Problem, mut keyed: Vec<(i64, ModeId)>) -> Sequence {
+    let mut lot_keys = vec![None; problem.lots.len()];
+    let mut job_keys = vec![i64::MIN; problem.jobs.len()];
+    for (key, mode) in &mut keyed {
+        let lot = problem.operations[problem.modes[*mode].operation].lot;
+        let job = problem.lots[lot].job;
+        let predecessors = || problem.jobs[job].predecessors.iter().map(|&id| job_keys[id]).max();
+        *key = lot_keys[lot].or_else(predecessors).map_or(*key, |floor: i64| floor.max(*key));
+        (lot_keys[lot], job_keys[job]) = (Some(*key), job_keys[job].max(*key));
+    }
+    // The sort is stable, so ties keep their feasible order.
+    keyed.sort_by_key(|&(key, _)| key);
+    keyed.into_iter().map(|(_, mode)| mode).collect()
+}
 
 #[derive(Clone, Debug)]
 pub struct Individual {

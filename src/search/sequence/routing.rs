@@ -12,7 +12,9 @@ const WORK_ALLOWED: usize = 2_000_000;
 
 /// The modes of one plan for each lot.
 pub fn balance(problem: &Problem, rng: &mut Rng) -> Vec<Vec<ModeId>> {
-    let mut balancer = Balancer { problem, loads: vec![0.0; problem.machines.len()], power: 2 };
+    let can_run = problem.modes.iter().map(|mode| problem.can_run(mode)).collect();
+    let mut balancer =
+        Balancer { problem, can_run, loads: vec![0.0; problem.machines.len()], power: 2 };
     let mut routes = vec![Vec::new(); problem.lots.len()];
     let mut lots: Vec<LotId> = ids_of(&problem.lots).collect();
     let has_choices = problem.has_machine_choices() || problem.has_plan_choices();
@@ -31,6 +33,8 @@ pub fn balance(problem: &Problem, rng: &mut Rng) -> Vec<Vec<ModeId>> {
 
 struct Balancer<'a> {
     problem: &'a Problem,
+    /// By mode.
+    can_run: Vec<bool>,
     loads: Vec<f64>,
     power: i32,
 }
@@ -58,6 +62,9 @@ impl Balancer<'_> {
     }
 
     fn cost(&self, mode: ModeId) -> f64 {
+        if !self.can_run[mode] {
+            return f64::INFINITY;
+        }
         let Mode { machine, duration, .. } = self.problem.modes[mode];
         let load = self.loads[machine];
         (load + duration as f64).powi(self.power) - load.powi(self.power)

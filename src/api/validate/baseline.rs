@@ -1,0 +1,61 @@
+//! The schedule in force. It may be out of date, so what no longer exists is passed over.
+
+use super::{ROOT, Validator};
+use crate::{
+    api::{
+        Reason,
+        directory::{Directory, Unknown},
+        time::row_time,
+    },
+    model::Former,
+};
+
+impl Validator<'_> {
+    pub(super) fn baseline(&mut self) {
+        let Some(given) = &self.source.baseline else { return };
+        let (problem, parent) = (&self.problem, ROOT.field("baseline"));
+        let directory = Directory::new(problem);
+        let mut baseline = vec![None; problem.operations.len()];
+        let (mut first_stale, mut stale) = (None, 0);
+        for (index, row) in given.operations.iter().enumerate() {
+            let place = parent.item("operations", index).owned_by("job", &row.job);
+            let operation = match directory.operation(&row.job, row.lot, &row.plan, &row.operation)
+            {
+                Ok(_) if row.plan.is_empty() => {
+                    Err(Unknown { field: "plan", complaint: "it names no plan".into() })
+                }
+                found => found,
+            };
+            let start = row_time(&problem.clock, row.start.or(Some(0.0)), row.start_time);
+            let end = row_time(
+                &problem.clock,
+                row.end.or(row.start).or(Some(0.0)),
+                row.end_time.or(row.start_time),
+            );
+            match (operation, start.zip(end)) {
+                (Ok(operation), Some((start, end))) => {
+                    let machine =
+                        directory.machine(&row.machine).or(Err(row.machine.as_str().into()));
+                    baseline[operation] = Some(Former { machine, start, end });
+                }
+                (Ok(_), None) => self
+                    .faults
+                    .add(&place, Reason::BadValue, || "give a finite start and end".into()),
+                (Err(unknown), _) => {
+                    first_stale.get_or_insert((index, unknown));
+                    stale += 1;
+                }
+            }
+        }
+        if let Some((index, Unknown { field, complaint })) = first_stale {
+            self.warnings.add(
+                &parent.item("operations", index).field(field),
+                Reason::Unused,
+                || format!("{complaint}; rows that match no operation are ignored, {stale} in all"),
+            );
+        }
+        if baseline.iter().any(Option::is_some) {
+            self.problem.baseline = baseline;
+        }
+    }
+}

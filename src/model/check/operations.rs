@@ -1,0 +1,73 @@
+//! Rules for one operation: on its pin, or on a fit machine for its full time while that is open.
+
+use itertools::Itertools;
+
+use super::{Checker, Rule};
+use crate::model::{hours::Window, *};
+
+impl Checker<'_> {
+    pub(super) fn check_operations(&mut self) {
+        for &placement in &self.schedule.placements {
+            match self.problem.pin(placement.operation) {
+                Some(pin) => self.check_pin(placement, pin),
+                None => self.check_mode(placement),
+            }
+            if let Some(former) = self.problem.former(placement.operation) {
+                self.totals.deviation =
+                    self.totals.deviation.saturating_add((placement.start - former.start).abs());
+                self.totals.machine_changes += u32::from(former.machine != Ok(placement.machine));
+            }
+        }
+    }
+
+    fn check_pin(&mut self, placement: Placement, pin: &Pin) {
+        let problem = self.problem;
+        let Placement { operation, machine, start, end } = pin.placement;
+        let ends_right = match pin.work {
+            Some(work) => {
+                let worked = problem
+                    .open_time(problem.modes_of(operation)[0].availability, placement.window());
+                placement.end >= start && (worked - work).abs() <= self.slack
+            }
+            None => placement.end == end,
+        };
+        if (placement.machine, placement.start) != (machine, start) || !ends_right {
+            let (name, start, end) =
+                (&problem.machines[machine].name, self.units(start), self.units(end));
+            self.blame(
+                operation,
+                Rule::MovedPin,
+                &format!("is pinned to {name:?} from {start} to {end}"),
+            );
+        }
+    }
+
+    fn check_mode(&mut self, placement: Placement) {
+        let problem = self.problem;
+        let Placement { operation, machine, start, end } = placement;
+        let name = &problem.machines[machine].name;
+        let modes = problem.modes_of(operation).iter().filter(|mode| mode.machine == machine);
+        let Some(hours) = modes.clone().next().map(|mode| mode.availability) else {
+            return self.blame(operation, Rule::WrongMachine, &format!("cannot run on {name:?}"));
+        };
+        let worked =
+            if end < start { end - start } else { problem.open_time(hours, placement.window()) };
+        let is_open = |time| problem.open_time(hours, Window { start: time, end: time + 1 }) > 0;
+        if modes.clone().all(|mode| (mode.duration - worked).abs() > self.slack) {
+            let needed = modes.map(|mode| self.units(mode.duration)).join(" or ");
+            let complaint = format!(
+                "takes {needed} on {name:?}, but gets {} of working time",
+                self.units(worked)
+            );
+            self.blame(operation, Rule::WrongDuration, &complaint);
+        } else if worked < end - start && !(is_open(start) && is_open(end - 1)) {
+            self.blame(operation, Rule::InClosedTime, "starts or ends in closed time");
+        } else if worked < end - start && problem.operations[operation].uninterrupted {
+            self.blame(
+                operation,
+                Rule::Interrupted,
+                "must not be interrupted, but spans closed time",
+            );
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! What is already so on the shop floor: pins, and the schedule in force.
+
+use super::*;
+
+/// An operation whose place is a fact. Its one mode takes no time, so whatever chooses machines or
+/// sums loads passes it by.
+#[derive(Clone, Copy, Debug)]
+pub struct Pin {
+    pub placement: Placement,
+    /// The working time from which its end was computed, where that was not given.
+    pub work: Option<Ticks>,
+}
+
+/// An operation's place in the baseline.
+#[derive(Clone, Debug)]
+pub struct Former {
+    /// Or the name of one that the plant no longer has.
+    pub machine: Result<MachineId, Box<str>>,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+impl Problem {
+    #[inline]
+    pub fn pin(&self, operation: OperationId) -> Option<&Pin> {
+        self.operations[operation].pin.map(|pin| &self.pins[pin])
+    }
+
+    #[inline]
+    pub fn former(&self, operation: OperationId) -> Option<&Former> {
+        self.baseline.get(operation.index())?.as_ref()
+    }
+
+    /// The mode that an operation had in the baseline, if it can still run on that machine.
+    pub fn former_mode(&self, operation: OperationId) -> Option<ModeId> {
+        let Former { ref machine, start, end } = *self.former(operation)?;
+        let modes = self.operations[operation].modes.iter();
+        let on_machine = modes.filter(|&id| *machine == Ok(self.modes[id].machine));
+        on_machine.min_by_key(|&id| self.span(&self.modes[id], start).end != end)
+    }
+}

@@ -1,0 +1,185 @@
+//! The timeline engine: any problem, by annealing an order of operations that is decoded against
+//! calendars, setups, resources and pins.
+
+mod anneal;
+mod cost;
+mod decoder;
+mod fit;
+mod moves;
+mod pool;
+mod postpone;
+mod reroute;
+mod shop;
+mod walk;
+
+use rand::RngExt;
+
+use super::{
+    Effort, Engine, Rng,
+    engine::Appetite,
+    sequence::{self, Individual, Sequence},
+    tune,
+};
+use crate::model::{hours::FOREVER, *};
+use cost::Prices;
+use decoder::Decoder;
+use postpone::{Postponer, wish};
+use shop::Shop;
+use walk::Walk;
+
+pub struct TimelineEngine<'a> {
+    shop: Shop<'a>,
+    /// The length of a typical operation, in ticks.
+    step: f64,
+    operation_count: usize,
+}
+
+#[derive(Clone)]
+pub struct Timeline {
+    order: Individual,
+    /// By operation: it starts no earlier.
+    holds: Vec<Ticks>,
+    makespan: Ticks,
+}
+
+impl<'a> TimelineEngine<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let durations = ids_of(&problem.operations)
+            .map(|id| problem.shortest_duration(id))
+            .filter(|&it| it > 0);
+        let step =
+            durations.clone().map(|it| it as f64).sum::<f64>() / durations.count().max(1) as f64;
+        Self {
+            shop: Shop::new(problem),
+            step: step.max(1.0),
+            operation_count: problem.operation_count(),
+        }
+    }
+
+    fn no_holds(&self) -> Vec<Ticks> {
+        vec![-FOREVER; self.shop.problem.operations.len()]
+    }
+
+    fn prices(&self, score: Score, makespan: Ticks) -> Prices<'a> {
+        Prices::new(self.shop.problem, self.step, score, makespan)
+    }
+
+    fn decode(&self, sequence: &[ModeId], holds: &[Ticks]) -> (Schedule, Totals) {
+        let problem = self.shop.problem;
+        let prices = self.prices(Score::default(), problem.now);
+        let mut decoder = Decoder::new(&self.shop, &prices, holds.to_vec());
+        let mut totals = Totals::default();
+        let place = |&mode: &ModeId| {
+            let (Mode { operation, machine, .. }, timing) =
+                (problem.modes[mode], decoder.place(mode));
+            totals.misses.add(timing.ready, problem.operations[operation].ready_by);
+            if let Some(former) = problem.former(operation) {
+                totals.deviation =
+                    totals.deviation.saturating_add((timing.start - former.start).abs());
+                totals.machine_changes += u32::from(former.machine != Ok(machine));
+            }
+            Placement { operation, machine, start: timing.start, end: timing.end }
+        };
+        let placements = sequence.iter().map(place).collect();
+        totals.completions = ids_of(&problem.jobs).map(|job| decoder.completion(job)).collect();
+        totals.setup_time = decoder.frontier.tally.setups;
+        (Schedule { placements }, totals)
+    }
+
+    fn timeline(&self, sequence: Sequence, holds: Vec<Ticks>) -> Timeline {
+        let (problem, (_, totals)) = (self.shop.problem, self.decode(&sequence, &holds));
+        Timeline {
+            order: Individual::new(problem, sequence, totals.score(problem)),
+            holds,
+            makespan: totals.makespan(),
+        }
+    }
+}
+
+impl Engine for TimelineEngine<'_> {
+    type Individual = Timeline;
+
+    const NAME: &'static str = "timeline";
+
+    fn found(&self, index: usize, rng: &mut Rng) -> Timeline {
+        let problem = self.shop.problem;
+        let sequence = sequence::found(problem, index, rng);
+        let mut holds = self.no_holds();
+        // The first keeps the baseline's times, so the search is never worse than a valid one.
+        if index == 0 || problem.objective.weights.total_deviation > 0.0 {
+            for (hold, former) in holds.iter_mut().zip(&problem.baseline) {
+                *hold = former.as_ref().map_or(-FOREVER, |former| former.start);
+            }
+        }
+        self.timeline(sequence, holds)
+    }
+
+    fn cross(&self, parents: [&Timeline; 2], rng: &mut Rng) -> Timeline {
+        let crossover =
+            if rng.random_bool(tune!("SPLICE", 0.5)) { sequence::splice } else { sequence::blend };
+        let sequence = crossover(self.shop.problem, parents.map(|it| &it.order.sequence), rng);
+        self.timeline(sequence, parents[0].holds.clone())
+    }
+
+    fn improve(&self, start: Timeline, rng: &mut Rng, effort: &mut Effort) -> Timeline {
+        let (shop, problem) = (&self.shop, self.shop.problem);
+        let prices = self.prices(start.order.score, start.makespan);
+        let counts_earliness = problem.objective.weights.total_earliness > 0.0;
+        let mut holds =
+            if problem.objective.rewards_waiting() { start.holds.clone() } else { self.no_holds() };
+        if counts_earliness {
+            // Holds that only postponing made would stand in the way of moves, and are made anew for each.
+            for mode in start.order.sequence.iter().map(|&mode| &problem.modes[mode]) {
+                if wish(problem, mode) != Some(holds[mode.operation]) {
+                    holds[mode.operation] = -FOREVER;
+                }
+            }
+        }
+        let mut postponer = (problem.objective.rewards_waiting())
+            .then(|| Postponer::new(Decoder::new(shop, &prices, self.no_holds())));
+        let mut walk = Walk::new(Decoder::new(shop, &prices, holds), start.order.sequence.clone());
+        walk.sort();
+        let (sequence, mut holds) =
+            anneal::search(walk, postponer.as_mut().filter(|_| counts_earliness), rng, effort);
+        if let Some(mut postponer) = postponer {
+            postponer.settle(&sequence, &holds);
+            holds = postponer.into_holds();
+        }
+        let found = self.timeline(sequence, holds);
+        if found.order.score <= start.order.score { found } else { start }
+    }
+
+    fn distance(&self, a: &Timeline, b: &Timeline) -> f64 {
+        a.order.distance(&b.order, self.shop.problem)
+    }
+
+    fn score(&self, individual: &Timeline) -> Score {
+        individual.order.score
+    }
+
+    fn schedule(&self, individual: &Timeline) -> Schedule {
+        self.decode(&individual.order.sequence, &individual.holds).0
+    }
+
+    fn appetite(&self) -> Appetite {
+        let operations = self.operation_count as f64;
+        let passes =
+            if self.shop.problem.objective.weights.total_earliness > 0.0 { 10.0 } else { 1.0 };
+        Appetite {
+            steps_per_second: 4e8 / (operations + 300.0) / passes,
+            steps_per_child: tune!("STEPS", 300.0) * operations,
+            patience: (self.operation_count as u32 / 8).max(12),
+        }
+    }
+}
+
+/// `sequence` in the order of its starts. Pins can lie before work that must precede them, so each
+/// operation counts as starting no earlier than that work.
+fn sorted_by_start(
+    problem: &Problem,
+    sequence: &[ModeId],
+    start: impl Fn(OperationId) -> Ticks,
+) -> Sequence {
+    let keyed = sequence.iter().map(|&mode| (start(problem.modes[mode].operation), mode)).collect();
+    sequence::in_feasible_order(problem, keyed)
+}

@@ -1,0 +1,131 @@
+//! Large moves: whole lots are taken out, and dispatched anew from another point in the sequence.
+
+use rand::RngExt;
+
+use super::walk::Walk;
+use crate::{
+    model::{hours::FOREVER, *},
+    search::{Rng, tune},
+};
+
+/// A lot on its way back into the sequence.
+#[derive(Clone, Copy)]
+struct Traveller {
+    lot: LotId,
+    route: IdRange<OperationId>,
+    next: Option<OperationId>,
+    /// Its next operation goes in at this position or later,
+    entry: usize,
+    /// ahead of the first that used to start at this time or later,
+    time: Ticks,
+    /// and at this position at the latest.
+    limit: usize,
+    /// How long it lets others go first at each step.
+    patience: Ticks,
+}
+
+impl Walk<'_> {
+    /// Sends the lot at `position` somewhere else, near more often than far, perhaps by another plan.
+    pub fn move_lot(&mut self, position: usize, rng: &mut Rng) -> Option<()> {
+        let lot = self.task(position).lot;
+        let entry = self.somewhere_near(self.extent(lot).start, rng);
+        let traveller = self.traveller(lot, entry, rng);
+        self.reroute(&mut [traveller], rng)
+    }
+
+    /// Two lots each start where the other did.
+    pub fn swap_lots(&mut self, position: usize, rng: &mut Rng) -> Option<()> {
+        let partner = self.somewhere_near(position, rng).min(self.sequence.len() - 1);
+        let (first, second) = (self.task(position), self.task(partner));
+        let job = &self.decoder.shop.problem.jobs[first.job];
+        if first.lot == second.lot
+            || job.predecessors.contains(&second.job)
+            || job.successors.contains(&second.job)
+        {
+            return None;
+        }
+        let mut travellers = [(first, second), (second, first)]
+            .map(|(own, other)| self.traveller(own.lot, self.extent(other.lot).start, rng));
+        self.reroute(&mut travellers, rng)
+    }
+
+    fn somewhere_near(&self, position: usize, rng: &mut Rng) -> usize {
+        let (length, nearest) = (self.sequence.len() as f64, tune!("NEAREST", 4.0));
+        let distance =
+            (nearest * (length / nearest).powf(rng.random()) * rng.random::<f64>()) as usize;
+        if rng.random() {
+            position.saturating_sub(distance)
+        } else {
+            (position + distance).min(self.sequence.len())
+        }
+    }
+
+    fn traveller(&mut self, lot: LotId, entry: usize, rng: &mut Rng) -> Traveller {
+        let problem = self.decoder.shop.problem;
+        let (plans, mut route) = (problem.lots[lot].plans, self.decoder.record.routes[lot]);
+        if plans.len() > 1 && rng.random_bool(tune!("REPLAN", 0.4)) {
+            route = problem.plans[rng.random_range(plans.indexes())].operations;
+        }
+        if entry < self.extent(lot).start && self.decoder.holds[route.first()] > -FOREVER {
+            route.iter().for_each(|operation| self.hold(operation, -FOREVER));
+        }
+        let job = problem.lots[lot].job;
+        let room = self.room(job);
+        let patience = if rng.random_bool(tune!("PATIENT", 0.5)) {
+            rng.random::<f64>() * tune!("PATIENCE", 2.0) * self.decoder.prices.step
+        } else {
+            0.0
+        };
+        Traveller {
+            lot,
+            route,
+            next: Some(route.first()),
+            entry: entry.clamp(room.start, room.end),
+            time: problem.earliest_start(job),
+            limit: room.end,
+            patience: patience as Ticks,
+        }
+    }
+
+    fn reroute(&mut self, travellers: &mut [Traveller], rng: &mut Rng) -> Option<()> {
+        let mut position =
+            travellers.iter().map(|it| it.entry.min(self.extent(it.lot).start)).min()?;
+        let vacated_by = travellers.iter().map(|it| self.extent(it.lot).end).max()?;
+        let thrift = rng.random::<f64>() * tune!("THRIFT", 3.0);
+        self.begin(position);
+        loop {
+            let upcoming = (position < self.sequence.len()).then(|| self.task(position));
+            let clock = upcoming.map_or(FOREVER, |task| self.timing(task.operation).start);
+            for traveller in travellers.iter_mut() {
+                while let Some(operation) = traveller.next
+                    && (position >= traveller.limit
+                        || (position >= traveller.entry && clock >= traveller.time))
+                {
+                    let mode = self.best_mode(operation, thrift)?;
+                    traveller.time = self.push(mode).ready + traveller.patience;
+                    traveller.next = traveller.route.after(operation);
+                }
+            }
+            if position >= vacated_by && travellers.iter().all(|it| it.next.is_none()) {
+                self.end(position);
+                return Some(());
+            }
+            if travellers.iter().all(|it| Some(it.lot) != upcoming.map(|task| task.lot)) {
+                self.push(self.sequence[position]);
+            }
+            position += 1;
+        }
+    }
+
+    /// The one that ends soonest, where each tick of machine time counts as `thrift` ticks later.
+    fn best_mode(&mut self, operation: OperationId, thrift: f64) -> Option<ModeId> {
+        let modes = self.decoder.shop.problem.operations[operation].modes;
+        if modes.len() == 1 {
+            return Some(modes.first());
+        }
+        modes.iter().min_by_key(|&mode| {
+            let (end, machine_time) = self.decoder.preview(mode);
+            end + (thrift * machine_time as f64) as Ticks
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! The parts of a random problem that make it a real plant.
+
+use rand::{RngExt, seq::IndexedRandom};
+
+use super::{
+    draw::{Draw, offset},
+    generations, try_solve,
+};
+use crate::api::{Limits, prepare_replan, proto::*, validate};
+
+/// Each starts within a day or two of a change of its clocks, on one side or the other.
+const CLOCK_CHANGES: [(&str, &str); 5] = [
+    ("Europe/Berlin", "2027-03-27T12:00:00Z"),
+    ("Europe/London", "2027-10-30T18:30:00Z"),
+    ("America/New_York", "2027-03-14T12:00:00Z"),
+    ("Australia/Lord_Howe", "2027-04-03T00:00:00Z"),
+    ("America/Santiago", "2027-09-04T15:00:00Z"),
+];
+
+impl Draw {
+    pub fn add_calendars(&mut self, problem: &mut Problem) {
+        let (zone, start) = CLOCK_CHANGES.choose(&mut self.rng).unwrap();
+        problem.set_time_unit(TimeUnit::Hours);
+        (problem.time_zone, problem.start_time) =
+            (zone.to_string(), serde_json::from_value((*start).into()).unwrap());
+        problem.calendars = ["a", "b"].map(|id| self.calendar(id)).into();
+        let users = problem.machines.iter_mut().map(|it| &mut it.calendar);
+        for calendar in users.chain(problem.resources.iter_mut().map(|it| &mut it.calendar)) {
+            *calendar = ["", "a", "a", "b"].choose(&mut self.rng).unwrap().to_string();
+        }
+    }
+
+    fn calendar(&mut self, id: &str) -> Calendar {
+        let hours = [
+            ("06:00", "22:00"),
+            ("22:00", "06:00"),
+            ("02:30", "14:00"),
+            ("13:00", "24:00"),
+            ("00:00", "00:00"),
+        ];
+        let shift = |draw: &mut Self| {
+            let (start, end) = hours.choose(&mut draw.rng).unwrap();
+            let days = draw.sometimes(0.4, |draw| (1..=7).filter(|_| draw.chance(0.7)).collect());
+            Shift { days: days.unwrap_or_default(), start: start.to_string(), end: end.to_string() }
+        };
+        Calendar {
+            id: id.into(),
+            shifts: [0.9, 0.3]
+                .into_iter()
+                .filter_map(|chance| self.sometimes(chance, shift))
+                .collect(),
+            closed: self.sometimes(0.3, Self::period).into_iter().collect(),
+            overtime: self.sometimes(0.3, Self::period).into_iter().collect(),
+            time_zone: self.sometimes(0.2, |_| "Europe/Lisbon".into()).unwrap_or_default(),
+        }
+    }
+
+    pub fn add_downtime(&mut self, problem: &mut Problem) {
+        problem
+            .machines
+            .iter_mut()
+            .for_each(|machine| machine.downtime.extend(self.sometimes(0.2, Self::period)));
+    }
+
+    fn period(&mut self) -> Period {
+        let start = 3.0 * self.time() - 5.0;
+        Period { start: Some(offset(start)), end: Some(offset(start + self.time())) }
+    }
+
+    pub fn add_crews(&mut self, problem: &mut Problem) {
+        let resource =
+            |id: &str, capacity| Resource { id: id.into(), capacity, ..Default::default() };
+        problem.resources =
+            vec![resource("crew", self.rng.random_range(1..=2)), resource("power", 100)];
+    }
+
+    pub fn demands(&mut self) -> Vec<Demand> {
+        let power = Some(self.rng.random_range(20..=70));
+        let demands = [("crew", None), ("power", power)].into_iter().filter(|_| self.chance(0.4));
+        demands.map(|(resource, amount)| Demand { resource: resource.into(), amount }).collect()
+    }
+
+    pub fn objective(&mut self) -> Objective {
+        let mut weight = || self.sometimes(0.25, |draw| draw.time() / 2.0).unwrap_or(0.0);
+        Objective {
+            makespan: weight(),
+            total_tardiness: weight(),
+            max_tardiness: weight(),
+            late_jobs: weight(),
+            total_flow_time: weight(),
+            total_earliness: weight(),
+            total_setup_time: weight(),
+            total_deviation: weight(),
+            machine_changes: weight(),
+        }
+    }
+
+    /// A schedule in force, part of which has happened, not quite as planned; and a planner's pins.
+    pub fn add_floor(&mut self, problem: Problem) -> Option<Problem> {
+        let limits = Limits::default();
+        let baseline = try_solve(&validate(&problem, &limits).ok()?.problem, &generations(0))?
+            .solution
+            .schedule?;
+        let rows = baseline.operations.clone();
+        let now = self.sometimes(0.7, Self::moment);
+        let mut problem = prepare_replan(problem, Some(baseline), now, &limits).ok()?;
+        let started = std::mem::take(&mut problem.pins);
+        for row in rows {
+            let is_row = |pin: &&Pin| {
+                (&pin.job, pin.lot, &pin.operation) == (&row.job, row.lot, &row.operation)
+            };
+            let end = self.sometimes(0.2, |draw| offset(row.end() + draw.time() / 2.0));
+            match started.iter().find(is_row) {
+                Some(pin) => problem.pins.push(Pin { end: end.or(pin.end), ..pin.clone() }),
+                None if self.chance(0.4 / (self.size.machines as f64)) => {
+                    let start = Some(offset(row.start() + self.time() - 2.0));
+                    let ScheduledOperation { job, lot, plan, operation, machine, .. } = row;
+                    problem.pins.push(Pin { job, lot, plan, operation, machine, start, end });
+                }
+                None => {}
+            }
+        }
+        problem.baseline = problem.baseline.filter(|_| self.chance(0.7));
+        Some(problem)
+    }
+}

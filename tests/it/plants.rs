@@ -1,0 +1,136 @@
+//! Real plants: explanations, deadlines and replanning.
+
+use std::fs;
+
+use serde_json::{Value, json};
+use tempfile::tempdir;
+
+use crate::{harness::*, message, proto::*};
+
+const SOLVE: &str = "solve - --seed 1 --max-generations 3 --output -";
+
+fn job(id: &str, machine: &str, duration: u32) -> Value {
+    json!({"id": id, "plans": [{"operations": [{"modes": [{"machine": machine, "duration": duration}]}]}]})
+}
+
+#[test]
+fn a_late_job_is_explained_and_the_bottleneck_named() {
+    let (mut first, mut late) = (job("first", "saw", 5), job("late", "saw", 4));
+    first["deadline"] = json!({"offset": 5});
+    (late["release"], late["due"]) = (json!({"offset": 1}), json!({"offset": 10}));
+    late["plans"][0]["operations"][0]["delayAfter"] = 1.into();
+    let problem = json!({
+        "machines": [{"id": "saw", "setupTable": "t", "downtime": [{"start": {"offset": 8}, "end": {"offset": 11}}]}, {"id": "mill"}],
+        "setupTables": [{"id": "t", "rules": [{"duration": 2}]}],
+        "jobs": [first, late, job("other", "mill", 3)],
+    });
+    let ran = run_with_input(SOLVE, &problem.to_string());
+    let Solution { jobs, machines, bottleneck, .. } = ran.solution();
+    let parts: Vec<_> =
+        jobs[1].time_spent.iter().map(|it| (it.cause(), it.id.as_str(), it.duration)).collect();
+    let expected = [
+        (Cause::Work, "", 4.0),
+        (Cause::Machine, "saw", 4.0),
+        (Cause::Closed, "", 3.0),
+        (Cause::Setup, "", 2.0),
+        (Cause::Delay, "", 1.0),
+    ];
+    assert_eq!(parts, expected);
+    assert_eq!(
+        (jobs[1].lateness, jobs[1].completion_alone, jobs[1].late_even_alone),
+        (Some(5.0), Some(6.0), false)
+    );
+    assert_eq!(
+        (machines[0].work, machines[0].setups, machines[0].open, bottleneck.as_str()),
+        (9.0, 2.0, 12.0, "saw")
+    );
+    assert!(
+        ran.stderr.contains("14 since its release: 4 work, 4 waiting for saw, 3 closed"),
+        "{}",
+        ran.stderr
+    );
+}
+
+#[test]
+fn a_missed_deadline_is_listed_with_the_best_schedule() {
+    let ran = run("solve tests/cases/shop-floor/impossible-deadline.json --output -");
+    let Solution { violations, jobs, .. } = ran.solution_with_status(3);
+    assert_eq!(
+        (violations[0].kind(), violations[0].job.as_str()),
+        (ViolationKind::MissedDeadline, "A")
+    );
+    assert!(
+        jobs[0].late_even_alone && ran.stderr.contains("complete at 11, after its deadline at 10")
+    );
+}
+
+#[test]
+fn work_that_fits_alone_but_not_together_is_refused() {
+    let mut jobs = [job("a", "oven", 10), job("b", "oven", 10)];
+    jobs.iter_mut().for_each(|job| job["plans"][0]["operations"][0]["uninterrupted"] = true.into());
+    let overtime = json!([{"start": {"offset": 0}, "end": {"offset": 16}}]);
+    let problem = json!({
+        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T00:00:00Z",
+        "calendars": [{"id": "c", "shifts": [{"start": "08:00", "end": "16:00"}], "overtime": overtime}],
+        "machines": [{"id": "oven", "calendar": "c"}], "jobs": jobs,
+    });
+    run_with_input(SOLVE, &problem.to_string()).assert_fails(2, "found no open time");
+}
+
+#[test]
+fn a_replan_keeps_what_had_started_and_says_what_moved() {
+    let folder = tempdir().unwrap();
+    let old = folder.path().join("old.json");
+    let mut plant = example_json("pump-works");
+    let first = run_with_input(SOLVE, &plant.to_string());
+    fs::write(&old, &first.stdout).unwrap();
+    plant["machines"][1]["downtime"] = json!([{"start": {"offset": 240}, "end": {"offset": 900}}]);
+    plant["objective"] = json!({"totalTardiness": 1, "totalDeviation": 1, "machineChanges": 30});
+
+    let replan = |now| {
+        run_with_input(
+            &format!("{SOLVE} --baseline {} --now {now}", old.display()),
+            &plant.to_string(),
+        )
+    };
+    let ran = replan("2027-03-08T10:00");
+    assert_eq!(ran.solution(), replan("240").solution());
+    assert!(ran.stderr.contains("Moved: "), "{}", ran.stderr);
+    let (before, after) = (
+        first.solution().schedule.unwrap().operations,
+        ran.solution().schedule.unwrap().operations,
+    );
+    for old in before.iter().filter(|row| row.start() < 240.0) {
+        let new = after
+            .iter()
+            .find(|it| (&it.job, it.lot, &it.operation) == (&old.job, old.lot, &old.operation))
+            .unwrap();
+        assert!(new.pinned && (new.start, &new.machine) == (old.start, &old.machine));
+        assert!(old.end() > 240.0 || new.end == old.end);
+    }
+    assert!(after.iter().all(|row| row.pinned || row.start() >= 240.0));
+    replan("2027-03-28T02:30").assert_fails(2, "the clocks change");
+    replan("teatime").assert_fails(2, "--now");
+}
+
+#[tokio::test]
+async fn prepare_replan_pins_the_past_and_lets_the_problems_own_pins_win() {
+    let server = Server::start();
+    let row = |job, start, end| json!({"job": job, "plan": "1", "operation": "1", "machine": "saw", "start": start, "end": end});
+    let pin = |job, start| json!({"job": job, "lot": 1, "plan": "1", "operation": "1", "machine": "saw", "start": {"offset": start}});
+    let (mut done, own) = (pin("done", 0), pin("slipped", 6));
+    done["end"] = json!({"offset": 5});
+    let jobs = ["done", "slipped", "running", "next"].map(|id| job(id, "saw", 5));
+    let request: PrepareReplanRequest = message! {
+        "problem": {"machines": [{"id": "saw"}], "jobs": jobs, "pins": [own]},
+        "baseline": {"operations": [row("done", 0, 5), row("slipped", 5, 10), row("running", 10, 15), row("next", 15, 20), row("gone", 20, 25)]},
+        "now": {"offset": 12},
+    };
+    let response = server.client().await.prepare_replan(request).await.unwrap().into_inner();
+    let expected: Problem = message! {"pins": [own, done, pin("running", 10)]};
+    assert_eq!(response.problem.unwrap().pins, expected.pins);
+    assert_eq!(
+        response.warnings.iter().map(|it| it.reason.as_str()).collect::<Vec<_>>(),
+        ["UNUSED", "CLASH"]
+    );
+}
