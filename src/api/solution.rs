@@ -105,6 +105,10 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
         end_time: timestamp(&problem.clock, placement.end),
         pinned: operation.pin.is_some(),
         moved_by: former.map_or(0.0, |former| problem.clock.units(placement.start - former.start)),
+        former_plan: problem
+            .plan_left_for(placement.operation)
+            .map(|plan| problem.plans[plan].name.to_string())
+            .unwrap_or_default(),
         moved_from: moved_from.unwrap_or_default().into(),
     }
 }

@@ -31,6 +31,12 @@ impl Problem {
         self.baseline.get(operation.index())?.as_ref()
     }
 
+    /// The baseline's plan for an operation's lot, where the operation is of another.
+    pub fn plan_left_for(&self, operation: OperationId) -> Option<PlanId> {
+        let Operation { lot, plan, .. } = self.operations[operation];
+        self.lots[lot].former_plan.filter(|&former| former != plan)
+    }
+
     /// The mode that an operation had in the baseline, if it can still run on that machine.
     pub fn former_mode(&self, operation: OperationId) -> Option<ModeId> {
         let Former { ref machine, start, end } = *self.former(operation)?;

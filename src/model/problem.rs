@@ -80,6 +80,8 @@ pub struct Lot {
     pub number: u32,
     pub quantity: f64,
     pub plans: IdRange<PlanId>,
+    /// Its plan in the baseline.
+    pub former_plan: Option<PlanId>,
 }
 
 #[derive(Clone, Debug)]

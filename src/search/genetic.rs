@@ -61,7 +61,7 @@ pub fn evolve<E: Engine>(
         if generation == 1 {
             population = Population::new(engine, Vec::new());
             population.admit(children, sizing.population, 0.0);
-            first_spacing = super::tune!("SPACING", FIRST_SPACING) * population.diversity();
+            first_spacing = FIRST_SPACING * population.diversity();
         } else {
             // The spacing falls to nothing, so the population converges just as the budget ends.
             population.admit(children, sizing.population, first_spacing * (1.0 - spent));

@@ -26,14 +26,6 @@ use crate::model::{Problem, Schedule};
 use graph::GraphEngine;
 use timeline::TimelineEngine;
 
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).map_or($default, |it| it.parse().unwrap()))
-    }};
-}
-pub(crate) use tune;
-
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub seed: u64,

@@ -37,15 +37,10 @@ impl Sizing {
             None => (ASSUMED_BUDGET, 4, LARGEST_OPEN_ENDED_POPULATION),
         };
         let all_steps = seconds * appetite.steps_per_second;
-        let affordable =
-            (all_steps / appetite.steps_per_child / super::tune!("GPM", GENERATIONS_PER_MEMBER))
-                .sqrt();
+        let affordable = (all_steps / appetite.steps_per_child / GENERATIONS_PER_MEMBER).sqrt();
         let Parameters { population, local_search_steps } = options.parameters;
         let population = population.unwrap_or(affordable.clamp(1.0, largest).round() as usize);
-        let steps = appetite
-            .steps_per_child
-            .min(all_steps / super::tune!("FEWEST", FEWEST_CHILDREN))
-            .ceil() as u32;
+        let steps = appetite.steps_per_child.min(all_steps / FEWEST_CHILDREN).ceil() as u32;
         Self {
             population,
             children: population.next_multiple_of(lanes),

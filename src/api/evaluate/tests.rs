@@ -87,7 +87,8 @@ impl Victim<'_> {
             ViolationKind::MissingOperation => drop(self.rows.remove(self.index)),
             ViolationKind::RepeatedOperation => self.rows.push(row),
             ViolationKind::MixedPlans => {
-                let plans = &problem.plans[problem.lots[job.lots.first()].plans.indexes()];
+                let plans = &problem.plans
+                    [problem.lots[problem.operations[self.operation].lot].plans.indexes()];
                 let plan = plans.iter().find(|plan| *plan.name != row.plan)?.name.to_string();
                 self.rows.push(Row { plan, operation: "1".into(), ..row });
             }

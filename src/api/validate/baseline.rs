@@ -7,7 +7,7 @@ use crate::{
         directory::{Directory, Unknown},
         time::row_time,
     },
-    model::Former,
+    model::{Former, Problem},
 };
 
 impl Validator<'_> {
@@ -54,8 +54,14 @@ impl Validator<'_> {
                 || format!("{complaint}; rows that match no operation are ignored, {stale} in all"),
             );
         }
+        let Problem { operations, lots, baseline: kept, .. } = &mut self.problem;
+        for (operation, _) in
+            operations.iter().zip(&baseline).filter(|(_, former)| former.is_some())
+        {
+            lots[operation.lot].former_plan = Some(operation.plan);
+        }
         if baseline.iter().any(Option::is_some) {
-            self.problem.baseline = baseline;
+            *kept = baseline;
         }
     }
 }

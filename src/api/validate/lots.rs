@@ -53,7 +53,13 @@ impl Validator<'_> {
                 let quantity =
                     order.lot_size.min(order.quantity - f64::from(position) * order.lot_size);
                 let plans = self.make_plans(job, order, quantity);
-                self.problem.lots.push(Lot { job, number: position + 1, quantity, plans });
+                self.problem.lots.push(Lot {
+                    job,
+                    number: position + 1,
+                    quantity,
+                    plans,
+                    former_plan: None,
+                });
                 if !self.faults.is_empty() {
                     break; // Its other lots would only repeat the fault.
                 }

@@ -112,11 +112,11 @@ impl<'a> Summary<'a> {
     }
 
     fn moves(&self) -> Vec<String> {
-        let rows = self.solution.schedule.as_ref().map_or(&[][..], |schedule| &schedule.operations);
+        let rows = self.rows();
         let moved = rows.iter().filter(|row| row.moved_by != 0.0 || !row.moved_from.is_empty());
         let moved =
             moved.sorted_by(|a, b| b.moved_by.abs().total_cmp(&a.moved_by.abs())).collect_vec();
-        if moved.is_empty() && self.setting.has_baseline {
+        if moved.is_empty() && self.setting.has_baseline && self.new_plans().is_empty() {
             return vec!["Nothing moved.".into()];
         }
         let elsewhere = moved.iter().filter(|row| !row.moved_from.is_empty()).count();
@@ -126,19 +126,26 @@ impl<'a> Summary<'a> {
             count(rows.len() as u32, "operation")
         );
         section(heading, &moved, |row| {
-            let lot = if row.lot > 1 { format!(" lot {}", row.lot) } else { String::new() };
             let direction = if row.moved_by < 0.0 { "earlier" } else { "later" };
             let time = (row.moved_by != 0.0)
                 .then(|| format!("{} {direction}", self.setting.duration(row.moved_by.abs())));
             let machine = (!row.moved_from.is_empty())
                 .then(|| format!("from {} to {}", row.moved_from, row.machine));
-            printable(&format!(
-                "{}{lot}, operation {}: {}",
-                row.job,
-                row.operation,
-                time.into_iter().chain(machine).join(", ")
-            ))
+            let change = time.into_iter().chain(machine).join(", ");
+            printable(&format!("{}, operation {}: {change}", lot_name(row), row.operation))
         })
+    }
+
+    fn new_plans(&self) -> Vec<String> {
+        let changed = self.rows().iter().filter(|row| !row.former_plan.is_empty());
+        let lots = changed.unique_by(|row| (&row.job, row.lot)).collect_vec();
+        section(format!("On another plan: {}", count(lots.len() as u32, "lot")), &lots, |row| {
+            printable(&format!("{}: from plan {} to {}", lot_name(row), row.former_plan, row.plan))
+        })
+    }
+
+    fn rows(&self) -> &[proto::ScheduledOperation] {
+        self.solution.schedule.as_ref().map_or(&[], |schedule| &schedule.operations)
     }
 
     fn violations(&self) -> Vec<String> {
@@ -153,9 +160,15 @@ impl Display for Summary<'_> {
         let figures =
             self.solution.metrics.as_ref().map(|metrics| self.figures(metrics)).unwrap_or_default();
         f.write_str(
-            &[figures, self.late_jobs(), self.moves(), self.violations()].concat().join("\n"),
+            &[figures, self.late_jobs(), self.moves(), self.new_plans(), self.violations()]
+                .concat()
+                .join("\n"),
         )
     }
+}
+
+fn lot_name(row: &proto::ScheduledOperation) -> String {
+    if row.lot > 1 { format!("{} lot {}", row.job, row.lot) } else { row.job.clone() }
 }
 
 /// Nothing at all where there are no items.

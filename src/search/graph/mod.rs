@@ -36,7 +36,6 @@ impl<'a> GraphEngine<'a> {
             && !problem.has_fixed_times()
             && problem.jobs.iter().all(|job| job.deadline.is_none())
             && problem.operations.iter().all(|operation| operation.demands.is_empty())
-            && std::env::var("TIMELINE").is_err()
     }
 
     pub fn new(problem: &'a Problem) -> Self {

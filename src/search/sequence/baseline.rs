@@ -1,7 +1,5 @@
 //! The sequence nearest to the schedule in force.
 
-use std::cmp::Reverse;
-
 use super::{Sequence, in_feasible_order};
 use crate::model::*;
 
@@ -10,12 +8,12 @@ pub fn follow(problem: &Problem) -> Sequence {
     let mut keyed = Vec::new();
     for &job in &problem.job_order {
         for lot in problem.jobs[job].lots.iter() {
-            let plans = problem.lots[lot].plans.iter().map(|plan| problem.plans[plan].operations);
-            let known = |plan: &IdRange<_>| plan.iter().filter_map(|id| problem.former(id)).count();
+            let Lot { plans, former_plan, .. } = problem.lots[lot];
+            let plan = former_plan
+                .filter(|plan| plans.indexes().contains(&plan.index()))
+                .unwrap_or(plans.first());
             let mut ready = problem.earliest_start(job);
-            for operation in
-                plans.min_by_key(|plan| Reverse(known(plan))).into_iter().flat_map(IdRange::iter)
-            {
+            for operation in problem.plans[plan].operations.iter() {
                 let modes = problem.operations[operation].modes;
                 let mut preferred = problem.former_mode(operation).into_iter().chain(modes.iter());
                 let mode = preferred

@@ -1,13 +1,23 @@
 //! Simulated annealing: take every move that helps, and one that hurts with a chance that falls as
 //! the search cools.
 
+use itertools::Itertools;
 use rand::RngExt;
 
 use super::{postpone::Postponer, walk::Walk};
 use crate::{
     model::Ticks,
-    search::{Effort, Rng, sequence::Sequence, tune},
+    search::{Effort, Rng, sequence::Sequence},
 };
+
+/// Sorting costs a few passes, and moves need the order only roughly.
+const MOVES_BETWEEN_SORTS: usize = 40;
+/// Relative to the cost of delaying one job by one operation: where the first children start,
+const FIRST_TEMPERATURE: f64 = 1.0;
+/// where the last ones start,
+const LAST_TEMPERATURE: f64 = 0.1;
+/// and the share of that at which each ends.
+const COOLING: f64 = 0.05;
 
 /// Returns the best sequence met on the way, with its holds.
 ///
@@ -60,7 +70,7 @@ pub fn search(
         walk.accept(postponer.is_none());
 
         accepted_since_sort += 1;
-        if accepted_since_sort > tune!("SORT", 40.0) as usize && !is_at_best {
+        if accepted_since_sort > MOVES_BETWEEN_SORTS && !is_at_best {
             walk.sort();
             energy = prices.energy(
                 &postponer
@@ -75,43 +85,31 @@ pub fn search(
 
 /// Each child cools from where the whole search has got to.
 fn relative_temperature(effort: &Effort) -> f64 {
-    let start = tune!("T0", 1.0) * (tune!("T1", 0.1) / tune!("T0", 1.0)).powf(effort.maturity);
-    start * tune!("COOL", 0.05).powf(effort.share_taken())
+    let start = FIRST_TEMPERATURE * (LAST_TEMPERATURE / FIRST_TEMPERATURE).powf(effort.maturity);
+    start * COOLING.powf(effort.share_taken())
 }
 
 fn propose(walk: &mut Walk, rng: &mut Rng) -> Option<()> {
     let problem = walk.decoder.shop.problem;
-    let position = rng.random_range(0..walk.sequence.len());
+    let is_repair = !problem.baseline.is_empty() && problem.objective.weights.total_deviation > 0.0;
+    // What is late or displaced has the most to gain, so some moves take a few more draws to find it.
+    let draws = if rng.random_bool(if is_repair { 0.8 } else { 0.3 }) { 8 } else { 1 };
+    let seeks_displaced = is_repair && rng.random_bool(0.7);
+    let positions = (0..draws).map(|_| rng.random_range(0..walk.sequence.len()));
+    let position = positions.find_or_last(|&it| {
+        if seeks_displaced { walk.is_displaced(it) } else { walk.is_late(it) }
+    })?;
     if problem.pin(walk.task(position).operation).is_some() {
         return None;
     }
-    if (problem.objective.rewards_waiting() || !problem.baseline.is_empty()) && rng.random_bool(0.2)
-    {
+    if problem.objective.rewards_waiting() && rng.random_bool(0.2) {
         return walk.toggle_hold(position, rng);
     }
-    // A few more draws find a late lot, if there are many. Those have the most to gain.
-    let is_late = |walk: &Walk, position: usize| {
-        let task = walk.task(position);
-        let last = walk.decoder.record.routes[task.lot].last();
-        problem.jobs[task.job].due.is_some_and(|due| walk.timing(last).ready > due)
-    };
-    let mut position = position;
-    if rng.random_bool(tune!("FOCUS", 0.3)) {
-        for _ in 0..tune!("DRAWS", 8.0) as usize {
-            if is_late(walk, position) {
-                break;
-            }
-            position = rng.random_range(0..walk.sequence.len());
-        }
-    }
-    let draw: f64 = rng.random();
-    if draw < tune!("PLOT", 0.3) {
-        walk.move_lot(position, rng)
-    } else if draw < tune!("PLOT", 0.3) + tune!("PSWAP", 0.15) {
-        walk.swap_lots(position, rng)
-    } else if draw > 1.0 - tune!("PTRADE", 0.2) {
-        walk.trade(position, rng)
-    } else {
-        walk.shift(position, rng)
+    // In a repair, every single shift starts a cascade of deviation, so there are few of those.
+    match rng.random_range(0..if is_repair { 70 } else { 100 }) {
+        0..30 => walk.move_lot(position, rng),
+        30..45 => walk.swap_lots(position, rng),
+        45..65 => walk.trade(position, rng),
+        _ => walk.shift(position, rng),
     }
 }

@@ -4,10 +4,20 @@
 //! more room: earlier completions, most of all near a due date or the end, and less machine time.
 //! All costs here are per tick, where the problem's weights are per unit.
 
-use crate::{
-    model::{hours::FOREVER, *},
-    search::tune,
-};
+use crate::model::{hours::FOREVER, *};
+
+/// A job's delay reaches the makespan about this often.
+const END_RATE: f64 = 0.3;
+/// Smoothing, relative to the cost of lateness: for each tick of machine time,
+const MACHINE_TIME: f64 = 0.3;
+/// for each tick until a job is complete,
+const COMPLETION: f64 = 0.005;
+/// and for each tick of the last few operations' time before it is due.
+const NEAR_DUE: f64 = 0.2;
+/// How many typical operations that is.
+const WARNING_STEPS: f64 = 3.0;
+/// The makespan's smoothing is shared as if among this many jobs.
+const JOBS_NEAR_END: f64 = 8.0;
 
 /// The costs of part of a schedule.
 #[derive(Clone, Copy, Debug)]
@@ -107,9 +117,8 @@ impl<'a> Prices<'a> {
         let others = (weights.total_flow_time + weights.total_earliness) * job_weight
             + weights.total_setup_time
             + weights.total_deviation;
-        let rate = Some(due_rate + end_rate * tune!("ENDRATE", 0.3) + others)
-            .filter(|&rate| rate > 0.0)
-            .unwrap_or(1.0);
+        let rate =
+            Some(due_rate + end_rate * END_RATE + others).filter(|&rate| rate > 0.0).unwrap_or(1.0);
         let heaviest = problem.jobs.iter().map(|job| job.weight / job_weight).fold(1.0, f64::max);
         let machines = problem.machines.len() as f64;
         let goal = |job: &Job| Goal {
@@ -123,13 +132,12 @@ impl<'a> Prices<'a> {
             weights,
             step,
             rate,
-            machine_time: due_rate * tune!("WORK", 0.3)
-                + end_rate * tune!("ENDWORK", 1.0) / machines,
-            completion: (due_rate * tune!("COMPL", 0.005)).max(rate * 1e-4),
-            near_due: lateness * tune!("NEAR", 0.2),
-            near_end: end_rate * tune!("NEAREND", 8.0) / jobs.max(8.0),
+            machine_time: due_rate * MACHINE_TIME + end_rate / machines,
+            completion: (due_rate * COMPLETION).max(rate * 1e-4),
+            near_due: lateness * NEAR_DUE,
+            near_end: end_rate * JOBS_NEAR_END / jobs.max(JOBS_NEAR_END),
             per_length: 1.0 / (makespan - problem.now).max(1) as f64,
-            warning_time: step * tune!("WARN", 3.0),
+            warning_time: step * WARNING_STEPS,
             penalty: 20.0 * rate * heaviest,
             end_of_time: *problem.clock.range().end(),
         }
@@ -204,6 +212,10 @@ impl<'a> Prices<'a> {
             let changed = f64::from(u8::from(former.machine != Ok(machine)));
             tally.objective += self.weights.total_deviation * (start - former.start).abs() as f64
                 + self.weights.machine_changes * changed;
+        } else if self.problem.plan_left_for(operation).is_some() {
+            // The objective sees no deviation in a change of plan, but the floor does.
+            tally.smoothing +=
+                self.weights.total_deviation * self.warning_time + self.weights.machine_changes;
         }
         if let Some(deadline) = self.problem.operations[operation].ready_by {
             tally.miss(ready - deadline, 1.0);

@@ -18,7 +18,6 @@ use super::{
     Effort, Engine, Rng,
     engine::Appetite,
     sequence::{self, Individual, Sequence},
-    tune,
 };
 use crate::model::{hours::FOREVER, *};
 use cost::Prices;
@@ -115,8 +114,7 @@ impl Engine for TimelineEngine<'_> {
     }
 
     fn cross(&self, parents: [&Timeline; 2], rng: &mut Rng) -> Timeline {
-        let crossover =
-            if rng.random_bool(tune!("SPLICE", 0.5)) { sequence::splice } else { sequence::blend };
+        let crossover = if rng.random() { sequence::splice } else { sequence::blend };
         let sequence = crossover(self.shop.problem, parents.map(|it| &it.order.sequence), rng);
         self.timeline(sequence, parents[0].holds.clone())
     }
@@ -167,7 +165,7 @@ impl Engine for TimelineEngine<'_> {
             if self.shop.problem.objective.weights.total_earliness > 0.0 { 10.0 } else { 1.0 };
         Appetite {
             steps_per_second: 4e8 / (operations + 300.0) / passes,
-            steps_per_child: tune!("STEPS", 300.0) * operations,
+            steps_per_child: 300.0 * operations,
             patience: (self.operation_count as u32 / 8).max(12),
         }
     }

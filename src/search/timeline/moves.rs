@@ -7,8 +7,11 @@ use rand::RngExt;
 use super::{postpone::wish, shop::Task, walk::Walk};
 use crate::{
     model::{hours::FOREVER, *},
-    search::{Rng, tune},
+    search::Rng,
 };
+
+/// How often a shift on a machine with setups heads for the operation's own family.
+const BATCHING: f64 = 0.3;
 
 /// A partner is looked for among this many neighbours for each machine.
 const SCAN_PER_MACHINE: usize = 8;
@@ -19,7 +22,7 @@ impl Walk<'_> {
     pub fn shift(&mut self, position: usize, rng: &mut Rng) -> Option<()> {
         let (shop, old) = (self.decoder.shop, self.task(position));
         let modes = shop.problem.operations[old.operation].modes;
-        let is_transfer = modes.len() > 1 && rng.random_bool(tune!("TRANSFER", 0.5));
+        let is_transfer = modes.len() > 1 && rng.random();
         let mode = if is_transfer {
             modes.get(rng.random_range(0..modes.len()))?
         } else {
@@ -31,9 +34,7 @@ impl Walk<'_> {
         let is_earlier = rng.random();
         let target = match passes.checked_sub(1) {
             None => position,
-            Some(_)
-                if shop.setups.apply_to(task.machine) && rng.random_bool(tune!("BATCH", 0.3)) =>
-            {
+            Some(_) if shop.setups.apply_to(task.machine) && rng.random_bool(BATCHING) => {
                 self.beside_its_family(position, task, is_earlier)?
             }
             Some(skipped) => {

@@ -5,8 +5,17 @@ use rand::RngExt;
 use super::walk::Walk;
 use crate::{
     model::{hours::FOREVER, *},
-    search::{Rng, tune},
+    search::Rng,
 };
+
+/// In positions.
+const SHORTEST_TRIP: f64 = 4.0;
+/// How often a lot that has a choice draws its plan anew.
+const NEW_PLAN: f64 = 0.4;
+/// In typical operations.
+const MOST_PATIENCE: f64 = 60.0;
+/// See [`Walk::best_mode`].
+const MOST_THRIFT: f64 = 3.0;
 
 /// A lot on its way back into the sequence.
 #[derive(Clone, Copy)]
@@ -16,12 +25,12 @@ struct Traveller {
     next: Option<OperationId>,
     /// Its next operation goes in at this position or later,
     entry: usize,
-    /// ahead of the first that used to start at this time or later,
-    time: Ticks,
+    /// once it is ready,
+    ready: Ticks,
+    /// into the first gap that it fits, or else ahead of everything after it has waited this long,
+    patience: Ticks,
     /// and at this position at the latest.
     limit: usize,
-    /// How long it lets others go first at each step.
-    patience: Ticks,
 }
 
 impl Walk<'_> {
@@ -50,7 +59,7 @@ impl Walk<'_> {
     }
 
     fn somewhere_near(&self, position: usize, rng: &mut Rng) -> usize {
-        let (length, nearest) = (self.sequence.len() as f64, tune!("NEAREST", 4.0));
+        let (length, nearest) = (self.sequence.len() as f64, SHORTEST_TRIP);
         let distance =
             (nearest * (length / nearest).powf(rng.random()) * rng.random::<f64>()) as usize;
         if rng.random() {
@@ -63,7 +72,7 @@ impl Walk<'_> {
     fn traveller(&mut self, lot: LotId, entry: usize, rng: &mut Rng) -> Traveller {
         let problem = self.decoder.shop.problem;
         let (plans, mut route) = (problem.lots[lot].plans, self.decoder.record.routes[lot]);
-        if plans.len() > 1 && rng.random_bool(tune!("REPLAN", 0.4)) {
+        if plans.len() > 1 && rng.random_bool(NEW_PLAN) {
             route = problem.plans[rng.random_range(plans.indexes())].operations;
         }
         if entry < self.extent(lot).start && self.decoder.holds[route.first()] > -FOREVER {
@@ -71,8 +80,8 @@ impl Walk<'_> {
         }
         let job = problem.lots[lot].job;
         let room = self.room(job);
-        let patience = if rng.random_bool(tune!("PATIENT", 0.5)) {
-            rng.random::<f64>() * tune!("PATIENCE", 2.0) * self.decoder.prices.step
+        let patience = if rng.random() {
+            MOST_PATIENCE.powf(rng.random()) * rng.random::<f64>() * self.decoder.prices.step
         } else {
             0.0
         };
@@ -81,7 +90,9 @@ impl Walk<'_> {
             route,
             next: Some(route.first()),
             entry: entry.clamp(room.start, room.end),
-            time: problem.earliest_start(job),
+            ready: problem
+                .earliest_start(job)
+                .max(self.timing(self.task(entry.min(self.sequence.len() - 1)).operation).start),
             limit: room.end,
             patience: patience as Ticks,
         }
@@ -91,18 +102,25 @@ impl Walk<'_> {
         let mut position =
             travellers.iter().map(|it| it.entry.min(self.extent(it.lot).start)).min()?;
         let vacated_by = travellers.iter().map(|it| self.extent(it.lot).end).max()?;
-        let thrift = rng.random::<f64>() * tune!("THRIFT", 3.0);
+        let thrift = rng.random::<f64>() * MOST_THRIFT;
         self.begin(position);
         loop {
             let upcoming = (position < self.sequence.len()).then(|| self.task(position));
             let clock = upcoming.map_or(FOREVER, |task| self.timing(task.operation).start);
             for traveller in travellers.iter_mut() {
-                while let Some(operation) = traveller.next
-                    && (position >= traveller.limit
-                        || (position >= traveller.entry && clock >= traveller.time))
-                {
-                    let mode = self.best_mode(operation, thrift)?;
-                    traveller.time = self.push(mode).ready + traveller.patience;
+                while let Some(operation) = traveller.next {
+                    let is_there = position >= traveller.entry && clock >= traveller.ready;
+                    let mode = if position >= traveller.limit
+                        || (is_there && clock >= traveller.ready + traveller.patience)
+                    {
+                        self.best_mode(operation, thrift)
+                    } else {
+                        upcoming
+                            .filter(|_| is_there)
+                            .and_then(|next| self.mode_that_fits(operation, next.machine, clock))
+                    };
+                    let Some(mode) = mode else { break };
+                    traveller.ready = self.push(mode).ready;
                     traveller.next = traveller.route.after(operation);
                 }
             }
@@ -115,6 +133,20 @@ impl Walk<'_> {
             }
             position += 1;
         }
+    }
+
+    /// A mode on `machine` that would be over by `time`.
+    fn mode_that_fits(
+        &mut self,
+        operation: OperationId,
+        machine: MachineId,
+        time: Ticks,
+    ) -> Option<ModeId> {
+        let problem = self.decoder.shop.problem;
+        let mut modes = problem.operations[operation].modes.iter();
+        modes
+            .find(|&mode| problem.modes[mode].machine == machine)
+            .filter(|&mode| self.decoder.preview(mode).0 <= time)
     }
 
     /// The one that ends soonest, where each tick of machine time counts as `thrift` ticks later.

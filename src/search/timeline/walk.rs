@@ -10,10 +10,12 @@ use super::{
     decoder::{Decoder, Frontier, Timing},
     shop::Task,
 };
-use crate::{
-    model::*,
-    search::{sequence::Sequence, tune},
-};
+use crate::{model::*, search::sequence::Sequence};
+
+/// What a tick gained on one machine may yet save, relative to the typical rate.
+const WORTH_OF_GAIN: f64 = 0.3;
+/// In typical operations: what a trial may yet save with no such gain.
+const BENEFIT_OF_DOUBT: f64 = 0.3;
 
 /// Operations between checkpoints. There are more where a checkpoint is large.
 const SHORTEST_STRIDE: usize = 16;
@@ -72,6 +74,23 @@ impl<'a> Walk<'a> {
     #[inline]
     pub fn position(&self, operation: OperationId) -> usize {
         self.decoder.record.positions[operation] as usize
+    }
+
+    /// Whether the lot at `position` is complete after it is due.
+    pub fn is_late(&self, position: usize) -> bool {
+        let task = self.task(position);
+        let ready = self.timing(self.decoder.record.routes[task.lot].last()).ready;
+        self.decoder.shop.problem.jobs[task.job].due.is_some_and(|due| ready > due)
+    }
+
+    /// Whether the operation at `position` starts at another time than in the baseline.
+    pub fn is_displaced(&self, position: usize) -> bool {
+        let operation = self.task(position).operation;
+        self.decoder
+            .shop
+            .problem
+            .former(operation)
+            .is_some_and(|former| former.start != self.timing(operation).start)
     }
 
     /// From the lot's first operation to its last.
@@ -165,9 +184,7 @@ impl<'a> Walk<'a> {
             // A guess: what has cost this much, and left the machines no earlier, will not pay later.
             let prices = self.decoder.prices;
             let rise = prices.energy(&new.tally) - prices.energy(&old.tally);
-            if rise
-                - prices.rate
-                    * (gained as f64 * tune!("GAIN", 0.3) + tune!("MARGIN", 0.3) * prices.step)
+            if rise - prices.rate * (gained as f64 * WORTH_OF_GAIN + BENEFIT_OF_DOUBT * prices.step)
                 > allowance
             {
                 return None;
