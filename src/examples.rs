@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::{
     api::{Fault, Faults, Limits, Reason, proto, quoted, suggestion},
-    formats::File,
+    formats::{File, Hints},
 };
 
 pub struct Example {
@@ -71,7 +71,7 @@ impl Example {
     }
 
     pub fn problem(&self) -> Result<proto::Problem, Faults> {
-        self.file.problem(None, &Limits::default())
+        self.file.problem(Hints::default(), &Limits::default())
     }
 
     pub fn describe(&self) -> proto::Example {

@@ -26,7 +26,7 @@ mod generated {
 
 /// Gives a well-known type the JSON form that prost's twin of it prints and parses.
 macro_rules! json_as_text {
-    ($name:ident, $example:literal) => {
+    ($name:ident, $example:literal, $is_whole:expr) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let Self { seconds, nanos } = *self;
@@ -36,17 +36,21 @@ macro_rules! json_as_text {
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let prost_types::$name { seconds, nanos } = String::deserialize(deserializer)?
-                    .parse()
-                    .map_err(|_| serde::de::Error::custom(concat!("write it like ", $example)))?;
+                let text = Some(String::deserialize(deserializer)?).filter($is_whole);
+                let prost_types::$name { seconds, nanos } = text
+                    .and_then(|text| text.parse().ok())
+                    .ok_or_else(|| serde::de::Error::custom(concat!("write it like ", $example)))?;
                 Ok(Self { seconds, nanos })
             }
         }
     };
 }
 
-json_as_text!(Duration, "\"1.5s\"");
-json_as_text!(Timestamp, "\"2027-01-04T06:00:00Z\"");
+json_as_text!(Duration, "\"1.5s\"", |_| true);
+// Prost reads a time with no zone as UTC, which is seldom what a plant means.
+json_as_text!(Timestamp, "\"2027-01-04T06:00:00+01:00\", with Z or its offset from UTC", |text| {
+    text.get(10..).is_some_and(|time| time.contains(['Z', 'z', '+', '-']))
+});
 
 impl From<std::time::Duration> for Duration {
     fn from(duration: std::time::Duration) -> Self {

@@ -26,7 +26,7 @@ pub fn checked_solution(
     refuse_stranded(problem, &schedule)?;
     schedule.placements.sort_by_key(|placement| placement.operation);
     let report = check::check(problem, &schedule);
-    if !report.is_feasible() {
+    if !report.is_feasible(problem) {
         let rule = report.violations[0].rule;
         return Err(Error::Internal(format!(
             "the search made a schedule that breaks the rule {rule:?}"
@@ -57,7 +57,7 @@ pub(super) fn solution(
         violations: report.violations.iter().map(|it| violation(problem, it)).collect(),
         ..Default::default()
     };
-    if let Some(totals) = report.totals.as_ref().filter(|_| report.is_feasible()) {
+    if let Some(totals) = report.totals.as_ref().filter(|_| report.is_feasible(problem)) {
         explain(problem, schedule, &report.setups, totals, &mut solution);
     }
     solution
@@ -160,6 +160,7 @@ impl From<Rule> for ViolationKind {
             Rule::Interrupted => Self::Interrupted,
             Rule::OverCapacity => Self::OverCapacity,
             Rule::MovedPin => Self::MovedPin,
+            Rule::Overtaking => Self::Overtaking,
             Rule::LateForPin => Self::LateForPin,
             Rule::MissedDeadline => Self::MissedDeadline,
         }

@@ -11,12 +11,12 @@ use super::{Failure, moment};
 use crate::{
     api::{self, Limits, ValidProblem, proto},
     examples::Example,
-    formats::File,
+    formats::{File, Hints},
 };
 
 #[derive(clap::Args)]
 pub struct ProblemArgs {
-    /// The problem: JSON, .prb, .fjs, or a job shop in OR-Library's or Taillard's layout. "-" is standard input
+    /// The problem: JSON, .prb, .fjs, or a job shop or flow shop as a table of numbers. "-" is standard input
     #[arg(required_unless_present = "example", conflicts_with = "example")]
     pub file: Option<PathBuf>,
     /// Take a built-in problem instead; `shopwright examples` lists them
@@ -25,6 +25,12 @@ pub struct ProblemArgs {
     /// Which problem to take from a collection: its name, or its position from 1
     #[arg(long, value_name = "NAME")]
     instance: Option<String>,
+    /// For numbers that could be read in two ways, such as or-library or flexible [default: the one that fits]
+    #[arg(long, value_name = "NAME")]
+    layout: Option<String>,
+    /// Keep one order of lots on every machine. With =false, let them overtake whatever the file says
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    same_job_order: Option<bool>,
     /// Replan from this solution: pin what it had started by --now, and start the search from the rest
     #[arg(long, value_name = "SOLUTION")]
     baseline: Option<PathBuf>,
@@ -37,7 +43,9 @@ impl ProblemArgs {
     /// The problem as the flags shape it, which has yet to be validated, and the file that it is from.
     pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Input), Failure> {
         let input = self.input()?;
-        let mut problem = input.file().problem(self.instance.as_deref(), limits)?;
+        let hints = Hints { instance: self.instance.as_deref(), layout: self.layout.as_deref() };
+        let mut problem = input.file().problem(hints, limits)?;
+        problem.same_job_order = self.same_job_order.unwrap_or(problem.same_job_order);
         if let Some(now) = &self.now {
             problem.now = Some(
                 moment::parse(now, &problem)

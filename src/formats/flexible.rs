@@ -10,13 +10,10 @@ use super::{
 };
 use crate::api::{Limits, proto};
 
-pub fn read(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
-    let mut lines = Lines::new(text);
+pub fn read(mut lines: Lines, limits: &Limits) -> Result<proto::Problem, Misread> {
     let mut header = lines.row("the numbers of jobs and machines")?;
     let (jobs, mut shop) = Shop::from_header(&mut header, 1, limits)?;
-    if header.peek().is_some() {
-        header.amount("the mean number of machines for an operation")?;
-    }
+    header.pass_over(&["the mean number of machines for an operation"])?;
     header.finish("the counts")?;
 
     // Long jobs are often wrapped, so lines mean nothing from here on.

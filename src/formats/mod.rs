@@ -1,9 +1,12 @@
 //! Files in and out.
 
+mod collection;
 mod flexible;
+mod flow_shop;
 mod job_shop;
 pub mod json;
 mod json_scan;
+mod layouts;
 mod locate;
 mod prb;
 mod shop;
@@ -21,6 +24,15 @@ use crate::api::{self, Fault, Faults, Limits, Reason, ValidProblem, proto};
 pub struct File<'a> {
     pub name: &'a str,
     pub content: &'a [u8],
+}
+
+/// What a file may not say of itself.
+#[derive(Clone, Copy, Default)]
+pub struct Hints<'a> {
+    /// Which problem of a collection, by name or position.
+    pub instance: Option<&'a str>,
+    /// Which layout its numbers are in.
+    pub layout: Option<&'a str>,
 }
 
 /// Why a file cannot be read.
@@ -42,25 +54,21 @@ impl Misread {
 }
 
 impl File<'_> {
-    /// Reads and validates a problem. `instance` picks one from a collection, by name or position.
+    /// Reads and validates a problem.
     pub fn import(
         self,
-        instance: Option<&str>,
+        hints: Hints,
         limits: &Limits,
     ) -> Result<(proto::Problem, ValidProblem), Faults> {
-        let problem = self.problem(instance, limits)?;
+        let problem = self.problem(hints, limits)?;
         let valid = api::validate(&problem, limits).map_err(|faults| self.locate(faults))?;
         Ok((problem, valid))
     }
 
     /// Reads a problem, which has yet to be validated.
-    pub fn problem(
-        self,
-        instance: Option<&str>,
-        limits: &Limits,
-    ) -> Result<proto::Problem, Faults> {
+    pub fn problem(self, hints: Hints, limits: &Limits) -> Result<proto::Problem, Faults> {
         let text = text::decode(self.content).map_err(|misread| self.fault(misread))?;
-        self.parse(&text, instance, limits).map_err(|misread| self.fault(misread))
+        self.parse(&text, hints, limits).map_err(|misread| self.fault(misread))
     }
 
     /// Reads a `Solution`, or a bare `Schedule`.
@@ -81,30 +89,32 @@ impl File<'_> {
         faults
     }
 
-    fn parse(
-        self,
-        text: &str,
-        instance: Option<&str>,
-        limits: &Limits,
-    ) -> Result<proto::Problem, Misread> {
+    fn parse(self, text: &str, hints: Hints, limits: &Limits) -> Result<proto::Problem, Misread> {
         let path = Path::new(self.name);
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if !json::is_json(text)
-            && let Some(collection) = job_shop::Collection::find(text)
-        {
-            return collection.read(instance, limits);
-        }
-        if instance.is_some() {
-            return Err(Misread::whole("the file holds one problem only; leave out the instance"));
-        }
-        let mut problem = match extension.as_str() {
-            _ if extension == "json" || json::is_json(text) => return json::parse(text, limits),
-            _ if extension == "prb" || prb::is_prb(text) => prb::read(text, limits),
-            "fjs" => flexible::read(text, limits),
-            _ => read_numbers(text, limits),
+        let is_json = extension == "json" || json::is_json(text);
+        let is_prb = extension == "prb" || prb::is_prb(text);
+        let (name, lines) = match (!is_json).then(|| collection::Collection::find(text)).flatten() {
+            Some(collection) => collection.choose(hints.instance)?,
+            None if hints.instance.is_none() => (None, 1..usize::MAX),
+            None => {
+                return Err(Misread::whole(
+                    "the file holds one problem only; leave out the instance",
+                ));
+            }
+        };
+        let problem = match hints.layout {
+            None if is_json => return json::parse(text, limits),
+            None if is_prb => prb::read(text, limits),
+            layout => layouts::read(
+                text,
+                lines,
+                layout.or((extension == "fjs").then_some(layouts::FLEXIBLE)),
+                limits,
+            ),
         }?;
-        problem.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-        Ok(problem)
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        Ok(proto::Problem { name: name.unwrap_or(&stem).into(), ..problem })
     }
 
     fn fault(self, Misread { line, message }: Misread) -> Faults {
@@ -119,29 +129,4 @@ impl File<'_> {
         let name = if self.name.is_empty() { "content" } else { self.name };
         line.map_or(name.into(), |line| format!("{name}:{line}"))
     }
-}
-
-/// The layouts that are nothing but numbers are told apart by which of them fits.
-fn read_numbers(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
-    let layouts = [
-        ("an OR-Library job shop", job_shop::read_or_library as fn(&str, &Limits) -> _),
-        ("a Taillard job shop", job_shop::read_taillard),
-        ("a flexible job shop", flexible::read),
-    ];
-    if words::Lines::new(text).next().is_none() {
-        return Err(Misread::whole(
-            "not a problem in any known format: JSON, .prb, .fjs or a job shop's table of numbers",
-        ));
-    }
-    let mut furthest = Misread::whole("");
-    for (layout, read) in layouts {
-        match read(text, limits) {
-            Ok(problem) => return Ok(problem),
-            Err(Misread { line, message }) if line > furthest.line => {
-                furthest = Misread { line, message: format!("read as {layout}: {message}") };
-            }
-            Err(_) => {}
-        }
-    }
-    Err(furthest)
 }

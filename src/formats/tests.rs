@@ -15,7 +15,8 @@ fn read(
     content: impl AsRef<[u8]>,
     instance: Option<&str>,
 ) -> Result<proto::Problem, String> {
-    let imported = File { name, content: content.as_ref() }.import(instance, &Limits::default());
+    let imported = File { name, content: content.as_ref() }
+        .import(Hints { instance, layout: None }, &Limits::default());
     imported
         .map(|(problem, _)| proto::Problem { name: String::new(), ..problem })
         .map_err(|it| it.to_string())
@@ -142,8 +143,9 @@ fn json_takes_both_spellings_and_nulls() {
 
 #[test]
 fn an_error_in_json_names_its_line_and_the_remedy() {
-    let job =
-        |members| format!("{{\"machines\": [{{\"id\": \"a\"}}],\n\"jobs\": [\n{{{members}}}]}}");
+    let job = |members: &str| {
+        format!("{{\"machines\": [{{\"id\": \"a\"}}],\n\"jobs\": [\n{{{members}}}]}}")
+    };
     assert_refused(
         "a.json",
         job(r#""lotSzie": 1"#),
@@ -176,6 +178,14 @@ fn an_error_in_json_names_its_line_and_the_remedy() {
         "a.json:1: ",
         r#"did you mean "TIME_UNIT_MINUTES"?"#,
     );
+    for local in ["2027-03-09", "2027-03-09T10:00:00"] {
+        assert_refused(
+            "a.json",
+            job(&format!(r#""due": {{"time": "{local}"}}"#)),
+            "a.json:3: jobs[0].due.time",
+            "offset from UTC",
+        );
+    }
     assert_refused("a.json", "{} {}", "a.json:1: ", "trailing characters");
 }
 
@@ -186,4 +196,39 @@ fn no_prefix_of_a_file_makes_a_reader_panic() {
             assert!(read("cut", &text[..end], None).is_err(), "{}", &text[..end]);
         }
     }
+}
+
+#[test]
+fn flow_shops_come_in_four_layouts() {
+    let job = |id, times: [u32; 2]| {
+        let steps = [("M1", times[0]), ("M2", times[1])]
+            .map(|(machine, time)| json!({"modes": [{"machine": machine, "duration": time}]}));
+        json!({"id": id, "plans": [{"operations": steps}]})
+    };
+    let mut line = json!({"machines": [{"id": "M1"}, {"id": "M2"}], "jobs": [job("J1", [3, 4]), job("J2", [5, 6])], "sameJobOrder": true});
+    let labelled = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n2 2 77 14 13\nprocessing times :\n3 5\n4 6\n";
+    for text in ["2 2\n3 5\n4 6\n", "2 2 77 14 13\n3 5\n4 6\n", labelled] {
+        assert_eq!(read("line.txt", text, None), Ok(from_json(line.clone())), "{text}");
+    }
+    let table = |id, durations| json!({"id": id, "matrix": {"families": ["J1", "J2"], "durations": durations}});
+    line["machines"] = json!([{"id": "M1", "setupTable": "M1"}, {"id": "M2", "setupTable": "M2"}]);
+    line["setupTables"] = json!([table("M1", [0, 7, 8, 0]), table("M2", [0, 9, 1, 0])]);
+    for text in [
+        "2\n2\n3 4\n5 6\n0 7\n8 0\n0 9\n1 0\n",
+        "2 2\n0 3 1 4\n0 5 1 6\nSSD\nM0\n0 7\n8 0\nM1\n0 9\n1 0\n",
+    ] {
+        assert_eq!(read("line.txt", text, None), Ok(from_json(line.clone())), "{text}");
+    }
+}
+
+#[test]
+fn numbers_that_fit_two_layouts_need_one_named() {
+    let content = b"2 3\n1 2 1 3 2 2\n1 2 2 1 3 2\n";
+    assert_refused("a.txt", content, "a.txt: ", "could be or-library or flexible");
+    let steps = |layout| {
+        let problem = File { name: "a.txt", content }
+            .problem(Hints { layout: Some(layout), instance: None }, &Limits::default());
+        problem.map(|it| it.jobs[0].plans[0].operations.len()).ok()
+    };
+    assert_eq!(["or-library", "flexible", "other"].map(steps), [Some(3), Some(1), None]);
 }

@@ -68,16 +68,33 @@ impl<'a> Words<'a> {
         })
     }
 
-    /// `after` says what was the last thing that belongs here.
-    pub fn finish(mut self, after: &str) -> Result<(), Misread> {
-        match self.words.next() {
-            Some((line, word)) => Err(Misread::at(
-                line,
-                format!("found {} after {after}; check the counts", quoted(word)),
-            )),
+    /// Reads figures that say nothing of the problem. A file has all of them or none.
+    pub fn pass_over(&mut self, figures: &[&str]) -> Result<(), Misread> {
+        match self.peek() {
+            Some(_) => figures.iter().try_for_each(|what| self.amount(what).map(drop)),
             None => Ok(()),
         }
     }
+
+    pub fn amounts(&mut self, count: usize, what: &str) -> Result<Vec<f64>, Misread> {
+        (0..count).map(|_| self.amount(what)).collect()
+    }
+
+    /// `after` says what was the last thing that belongs here.
+    pub fn finish(mut self, after: &str) -> Result<(), Misread> {
+        surplus(self.words.next(), after)
+    }
+
+    /// The same for the current line alone.
+    pub fn finish_line(&mut self, after: &str) -> Result<(), Misread> {
+        surplus(self.words.next_if(|&(line, _)| line == self.line), after)
+    }
+}
+
+fn surplus(word: Option<(usize, &str)>, after: &str) -> Result<(), Misread> {
+    word.map_or(Ok(()), |(line, word)| {
+        Err(Misread::at(line, format!("found {} after {after}; check the counts", quoted(word))))
+    })
 }
 
 fn split(line: &str) -> impl Iterator<Item = &str> {
@@ -99,10 +116,6 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self::of(numbered_lines(text))
-    }
-
     pub fn of(lines: impl Iterator<Item = (usize, &'a str)> + 'a) -> Self {
         let is_number = |word: &str| word.parse::<f64>().is_ok();
         let has_digits = |word: &str| word.contains(|c: char| c.is_ascii_digit());

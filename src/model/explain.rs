@@ -42,6 +42,8 @@ pub struct Explainer<'a> {
     placed: Vec<Option<(Placement, Ticks)>>,
     /// By machine, in order.
     queues: Vec<Vec<Placement>>,
+    /// By machine: the working time, with setups, of the first so many in its queue.
+    busy: Vec<Vec<Ticks>>,
     /// By resource: when it is given back, in order.
     returns: Vec<Vec<Ticks>>,
 }
@@ -56,18 +58,26 @@ impl<'a> Explainer<'a> {
     ) -> Self {
         let mut placed = vec![None; problem.operations.len()];
         let mut queues = vec![Vec::new(); problem.machines.len()];
+        let mut busy = vec![vec![0]; problem.machines.len()];
         let mut returns = vec![Vec::new(); problem.resources.len()];
         for (&placement, &setup) in
             schedule.placements.iter().zip(setups).sorted_by_key(|(it, _)| it.end)
         {
             placed[placement.operation] = Some((placement, setup));
             if placement.occupies_machine() {
+                let (hours, busy) = (
+                    problem.machines[placement.machine].availability,
+                    &mut busy[placement.machine],
+                );
+                busy.push(
+                    busy[busy.len() - 1] + setup + problem.open_time(hours, placement.window()),
+                );
                 queues[placement.machine].push(placement);
                 let demands = problem.operations[placement.operation].demands.iter();
                 demands.for_each(|demand| returns[demand.resource].push(placement.end));
             }
         }
-        Self { problem, totals, placed, queues, returns }
+        Self { problem, totals, placed, queues, busy, returns }
     }
 
     pub fn load(&self, machine: MachineId) -> Load {
@@ -124,6 +134,16 @@ impl<'a> Explainer<'a> {
             .fit(free.max(problem.now), setup, false)
             .filter(|_| setup > 0);
 
+        // Of the time until then, the machine may have stood idle for some.
+        let gone = earlier.partition_point(|other| other.end <= account.reached);
+        let begun = earlier.get(gone).map_or(0, |it| {
+            problem.open_time(hours, Window { start: it.start, end: account.reached })
+        });
+        let busy = self.busy[machine][earlier.len()] - self.busy[machine][gone] - begun;
+        let idle =
+            (problem.open_time(hours, Window { start: account.reached, end: free }) - busy).max(0);
+        account.transfer(idle, Cause::Machine(machine), Cause::Held);
+
         let mut charge = |cause, hours, until| {
             let open = problem.open_time(hours, Window { start: account.reached, end: until });
             account.charge(cause, account.reached + open);
@@ -173,6 +193,11 @@ struct Account {
 }
 
 impl Account {
+    fn transfer(&mut self, time: Ticks, from: Cause, to: Cause) {
+        *self.causes.entry(from).or_default() -= time;
+        *self.causes.entry(to).or_default() += time;
+    }
+
     fn charge(&mut self, cause: Cause, until: Ticks) {
         *self.causes.entry(cause).or_default() += (until - self.reached).max(0);
         self.reached = self.reached.max(until);

@@ -64,7 +64,7 @@ pub struct Totals {
     pub setup_time: Ticks,
     pub deviation: Ticks,
     pub machine_changes: u32,
-    /// Of work that is not ready for a pin.
+    /// Of work that is not ready for a pin; and one more where pins make lots overtake.
     pub misses: Misses,
 }
 

@@ -26,6 +26,7 @@ pub struct Problem {
     pub resources: Vec<Resource>,
     pub availabilities: Vec<Availability>,
     pub objective: Objective,
+    pub same_job_order: bool,
     pub pins: Vec<Pin>,
     /// By operation, or empty.
     pub baseline: Vec<Option<Former>>,

@@ -42,6 +42,8 @@ pub struct Appetite {
     pub steps_per_second: f64,
     /// The steps after which a child has mostly got what it will get.
     pub steps_per_child: f64,
+    /// What a member of the first population can use, where that is more.
+    pub steps_per_founder: f64,
     /// The generations without a better schedule after which the search has converged.
     pub patience: u32,
 }
@@ -107,6 +109,10 @@ impl<'a> Effort<'a> {
 
     pub fn taken(&self) -> u32 {
         self.taken
+    }
+
+    pub fn left(&self) -> u32 {
+        self.allowed - self.taken
     }
 
     pub fn share_taken(&self) -> f64 {

@@ -85,6 +85,7 @@ impl<E: Engine> Nursery<'_, E> {
         make: impl Fn(usize, &mut Rng, &mut Effort) -> E::Individual + Sync,
     ) -> (Vec<E::Individual>, u64) {
         let Self { engine, options, host, sizing } = *self;
+        let steps = if generation == 1 { sizing.first_steps } else { sizing.steps };
         let interrupted = || host.stop_requested() || options.stopping.out_of_time(host.elapsed());
         let (individuals, evaluations): (Vec<_>, Vec<u64>) = (0..sizing.children)
             .into_par_iter()
@@ -93,7 +94,7 @@ impl<E: Engine> Nursery<'_, E> {
             .filter(|&index| index == 0 || !interrupted())
             .map(|index| {
                 let turn = host.take_turn();
-                let mut effort = Effort::new(sizing.steps, engine.appetite(), turn, &interrupted);
+                let mut effort = Effort::new(steps, engine.appetite(), turn, &interrupted);
                 let individual =
                     make(index, &mut stream(options.seed, generation, index), &mut effort);
                 (individual, 1 + u64::from(effort.taken()))

@@ -6,6 +6,8 @@ mod engine;
 mod genetic;
 pub mod graph;
 mod host;
+mod overtaking;
+pub mod permutation;
 mod population;
 mod sequence;
 mod setup_times;
@@ -23,7 +25,10 @@ pub use statistics::Progress;
 pub use stopping::{StopReason, StoppingRule};
 
 use crate::model::{Problem, Schedule};
+use genetic::evolve;
 use graph::GraphEngine;
+use overtaking::OvertakingEngine;
+use permutation::{PermutationEngine, isa::InstructionSet};
 use timeline::TimelineEngine;
 
 #[derive(Clone, Debug, Default)]
@@ -43,9 +48,18 @@ pub struct Outcome {
 
 /// Searches on the current rayon pool until a stopping rule is met.
 pub fn solve(problem: &Problem, options: &Options, host: &dyn Host) -> Outcome {
-    if GraphEngine::suits(problem) {
-        genetic::evolve(problem, &GraphEngine::new(problem), options, host)
-    } else {
-        genetic::evolve(problem, &TimelineEngine::new(problem), options, host)
+    let is_plain = GraphEngine::suits(problem);
+    let line =
+        is_plain.then(|| PermutationEngine::new(problem, InstructionSet::widest())).flatten();
+    match (line, problem.same_job_order) {
+        (Some(line), true) if line.is_exact() => evolve(problem, &line, options, host),
+        (Some(line), false) => evolve(
+            problem,
+            &OvertakingEngine { line, graph: GraphEngine::new(problem) },
+            options,
+            host,
+        ),
+        (None, false) if is_plain => evolve(problem, &GraphEngine::new(problem), options, host),
+        _ => evolve(problem, &TimelineEngine::new(problem), options, host),
     }
 }

@@ -16,6 +16,8 @@ pub struct Sizing {
     pub children: usize,
     /// Of local search, for each child.
     pub steps: u32,
+    /// The same in generation 1.
+    pub first_steps: u32,
 }
 
 /// The core-seconds assumed where no time limit is given. The real thread count must not enter, or
@@ -27,6 +29,9 @@ const LARGEST_POPULATION: f64 = 32.0;
 const LARGEST_OPEN_ENDED_POPULATION: f64 = 8.0;
 /// Children are cut short rather than have fewer than this many in a whole search.
 const FEWEST_CHILDREN: f64 = 100.0;
+
+/// The most of a search that generation 1 may have.
+const FOUNDERS_SHARE: f64 = 0.4;
 
 impl Sizing {
     pub fn choose(appetite: Appetite, options: &Options) -> Self {
@@ -41,10 +46,14 @@ impl Sizing {
         let Parameters { population, local_search_steps } = options.parameters;
         let population = population.unwrap_or(affordable.clamp(1.0, largest).round() as usize);
         let steps = appetite.steps_per_child.min(all_steps / FEWEST_CHILDREN).ceil() as u32;
+        let children = population.next_multiple_of(lanes);
+        let first_steps =
+            appetite.steps_per_founder.min(FOUNDERS_SHARE * all_steps / children as f64) as u32;
         Self {
             population,
-            children: population.next_multiple_of(lanes),
+            children,
             steps: local_search_steps.unwrap_or(steps),
+            first_steps: local_search_steps.unwrap_or(first_steps.max(steps)),
         }
     }
 }

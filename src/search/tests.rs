@@ -157,3 +157,48 @@ fn the_first_schedule_avoids_a_machine_that_is_down_for_good() {
     })));
     assert_eq!(solve(&problem, &generations(0)).solution.objective, 9.0);
 }
+
+#[test]
+fn a_flow_line_gets_the_engine_that_suits_it_and_its_best_order() {
+    type Change = fn(&mut proto::Problem);
+    let changes: [(Change, &str); 5] = [
+        (|_| {}, "permutation"),
+        (|line| line.same_job_order = false, "permutation+graph"),
+        (|line| line.jobs[1].plans[0].operations[1].modes[0].duration = 0.0, "timeline"),
+        (|line| line.jobs[2].plans[0].operations.swap(0, 1), "timeline"),
+        (|line| line.jobs[0].due = serde_json::from_value(json!({"offset": 150})).ok(), "timeline"),
+    ];
+    for ((change, engine), has_setups) in itertools::iproduct!(changes, [false, true]) {
+        let mut line = flow_line(4, 3, has_setups, 1.0);
+        change(&mut line);
+        let problem = model(&line);
+        let solved = solve(&problem, &generations(6));
+        assert_eq!((solved.engine, solved.outcome.progress.best), (engine, optimum(&problem)));
+    }
+}
+
+#[test]
+fn lots_in_one_order_still_share_a_crew_in_turns() {
+    let step = |machine, duration, demands| json!({"modes": [{"machine": machine, "duration": duration}], "demands": demands});
+    let crew = json!([{"resource": "crew"}]);
+    let steps =
+        [step("load", 1, crew.clone()), step("oven", 4, json!([])), step("unload", 1, crew)];
+    let problem = model(&from_json(json!({
+        "sameJobOrder": true, "resources": [{"id": "crew", "capacity": 1}],
+        "machines": [{"id": "load"}, {"id": "oven"}, {"id": "unload"}],
+        "jobs": [{"id": "j", "quantity": 6, "lotSize": 1, "plans": [{"operations": steps}]}],
+    })));
+    assert_eq!(solve(&problem, &generations(4)).solution.objective, 26.0);
+}
+
+#[test]
+fn a_job_that_is_due_overnight_may_end_just_after_the_night() {
+    let problem = model(&from_json(json!({
+        "timeUnit": "TIME_UNIT_MINUTES", "startTime": "2027-01-04T06:00:00Z",
+        "objective": {"totalEarliness": 1, "totalTardiness": 1},
+        "calendars": [{"id": "day", "shifts": [{"start": "06:00", "end": "14:00"}]}],
+        "machines": [{"id": "a", "calendar": "day"}],
+        "jobs": [{"id": "j", "due": {"offset": 1400}, "plans": [{"operations": [{"modes": [{"machine": "a", "duration": 60}]}]}]}],
+    })));
+    assert_eq!(solve(&problem, &generations(3)).solution.objective, 41.0);
+}

@@ -12,7 +12,7 @@ use crate::{
         proto::{scheduler_service_server::SchedulerService, *},
     },
     examples,
-    formats::File,
+    formats::{File, Hints},
     model::bounds,
     runs::Runner,
 };
@@ -90,11 +90,12 @@ impl SchedulerService for Scheduler {
         &self,
         request: Request<ImportProblemRequest>,
     ) -> Answer<ImportProblemResponse> {
-        let ImportProblemRequest { content, file_name, instance } = request.into_inner();
+        let ImportProblemRequest { content, file_name, instance, layout } = request.into_inner();
         self.compute(move |limits| {
-            let instance = Some(instance.as_str()).filter(|name| !name.is_empty());
-            let (problem, valid) =
-                File { name: &file_name, content: &content }.import(instance, limits)?;
+            let [instance, layout] =
+                [&instance, &layout].map(|name| Some(name.as_str()).filter(|it| !it.is_empty()));
+            let (problem, valid) = File { name: &file_name, content: &content }
+                .import(Hints { instance, layout }, limits)?;
             Ok(ImportProblemResponse {
                 problem: Some(problem),
                 size: Some((&valid.problem).into()),

@@ -43,6 +43,53 @@ pub fn draw(seed: u64, size: Size) -> Problem {
     std::iter::repeat_with(|| draw.problem()).take(100).flatten().next().unwrap()
 }
 
+/// With one job order, and times from 1 to 99 times `scale`; but the first is 1.
+pub fn flow_line(jobs: usize, machines: usize, has_setups: bool, scale: f64) -> Problem {
+    let mut rng = Rng::seed_from_u64(jobs as u64);
+    let mut times = std::iter::once(1.0)
+        .chain(std::iter::repeat_with(|| scale * f64::from(rng.random_range(1..100))));
+    let [job_ids, machine_ids] =
+        [jobs, machines].map(|count| (0..count).map(|it| it.to_string()).collect::<Vec<_>>());
+    let mut step = |machine: &String| {
+        let mode = Mode {
+            machine: machine.clone(),
+            duration: times.next().unwrap(),
+            ..Default::default()
+        };
+        Operation { modes: vec![mode], ..Default::default() }
+    };
+    let job = |id: &String| Job {
+        id: id.clone(),
+        plans: vec![Plan {
+            operations: machine_ids.iter().map(&mut step).collect(),
+            ..Default::default()
+        }],
+        ..Default::default()
+    };
+    let mut problem = Problem {
+        jobs: job_ids.iter().map(job).collect(),
+        same_job_order: true,
+        ..Default::default()
+    };
+    for id in machine_ids {
+        let mut machine = Machine { id: id.clone(), ..Default::default() };
+        if has_setups {
+            let matrix = SetupMatrix {
+                families: job_ids.clone(),
+                durations: times.by_ref().take(jobs * jobs).collect(),
+            };
+            (machine.setup_table, machine.initial_family) = (id.clone(), "1".into());
+            problem.setup_tables.push(SetupTable {
+                id,
+                matrix: Some(matrix),
+                ..Default::default()
+            });
+        }
+        problem.machines.push(machine);
+    }
+    problem
+}
+
 pub(super) struct Draw {
     pub rng: Rng,
     pub size: Size,
@@ -60,6 +107,7 @@ impl Draw {
         let mut problem = Problem {
             time_unit: self.rng.random_range(0..4),
             now: self.sometimes(0.3, Self::moment),
+            same_job_order: self.is_plant && self.chance(0.25),
             machines: (0..self.size.machines)
                 .map(|index| self.machine(index, has_setups))
                 .collect(),

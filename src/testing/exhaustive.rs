@@ -29,7 +29,7 @@ impl Enumeration<'_> {
             self.try_next(*pin, later);
         } else if ids_of(&problem.lots).all(|lot| self.next_operations(lot).is_empty()) {
             let report = check(problem, &self.schedule);
-            let totals = report.totals.as_ref().filter(|_| report.is_feasible());
+            let totals = report.totals.as_ref().filter(|_| report.is_feasible(problem));
             self.best = self.best.into_iter().chain(totals.map(|it| it.score(problem))).min();
         }
         for operation in

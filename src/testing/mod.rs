@@ -10,10 +10,10 @@ use parking_lot::Mutex;
 
 use crate::{
     api::{self, Limits, proto},
-    model::{Placement, Problem, Schedule},
+    model::{Placement, Problem, Schedule, Score},
     search::{self, Host, Options, Outcome, Parameters, Progress, Sizing, StoppingRule, Turn},
 };
-pub use draw::{Size, draw};
+pub use draw::{Size, draw, flow_line};
 pub use exhaustive::optimum;
 
 pub fn from_json(json: serde_json::Value) -> proto::Problem {
@@ -52,11 +52,16 @@ pub fn placement_of(problem: &Problem, row: &proto::ScheduledOperation) -> Place
     }
 }
 
+pub fn assert_checks(problem: &Problem, schedule: Schedule, score: Score) {
+    api::checked_solution(problem, schedule, score, score).unwrap();
+}
+
 /// A search whose best schedules have all been through the checker.
 pub struct Solved {
     pub outcome: Outcome,
     pub solution: proto::Solution,
     pub history: Vec<Progress>,
+    pub engine: &'static str,
 }
 
 pub fn solve(problem: &Problem, options: &Options) -> Solved {
@@ -65,18 +70,24 @@ pub fn solve(problem: &Problem, options: &Options) -> Solved {
 
 /// `None` where the work needs more open time than the search found.
 pub fn try_solve(problem: &Problem, options: &Options) -> Option<Solved> {
-    let host = TestHost { problem, history: Mutex::default() };
+    let host = TestHost { problem, history: Mutex::default(), engine: Mutex::default() };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().unwrap();
     let outcome = Some(pool.install(|| search::solve(problem, options, &host)))
         .filter(|it| it.progress.best.stranded == 0)?;
     let solution = host.check(outcome.schedule.clone(), &outcome.progress);
-    Some(Solved { outcome, solution, history: host.history.into_inner() })
+    Some(Solved {
+        outcome,
+        solution,
+        history: host.history.into_inner(),
+        engine: host.engine.into_inner(),
+    })
 }
 
 /// On its clock, each generation takes a second.
 struct TestHost<'a> {
     problem: &'a Problem,
     history: Mutex<Vec<Progress>>,
+    engine: Mutex<&'static str>,
 }
 
 impl TestHost<'_> {
@@ -98,7 +109,9 @@ impl Host for TestHost<'_> {
         Box::new(())
     }
 
-    fn started(&self, _: &'static str, _: &Sizing) {}
+    fn started(&self, engine: &'static str, _: &Sizing) {
+        *self.engine.lock() = engine;
+    }
 
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>) {
         if let Some(schedule) = new_best {

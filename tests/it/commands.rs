@@ -119,3 +119,17 @@ fn a_server_refuses_a_file_as_this_machine_would() {
     drop(server);
     run(&remote).assert_fails(1, "cannot reach");
 }
+
+#[test]
+fn a_flag_keeps_lots_in_one_order_or_lets_them_overtake() {
+    // The second job is best first on the first two machines, and last on the others.
+    let (taillard, or_library) =
+        ("2 4\n4 1\n1 4\n1 4\n4 1\n", "2 4\n0 4 1 1 2 1 3 4\n0 1 1 4 2 4 3 1\n");
+    let makespan = |file, flag| {
+        run_with_input(&format!("solve - --seed 1 --max-generations 3 -o - {flag}"), file)
+            .solution()
+            .objective
+    };
+    assert_eq!([makespan(taillard, ""), makespan(or_library, "--same-job-order")], [14.0; 2]);
+    assert_eq!([makespan(taillard, "--same-job-order=false"), makespan(or_library, "")], [12.0; 2]);
+}

@@ -120,17 +120,17 @@ async fn prepare_replan_pins_the_past_and_lets_the_problems_own_pins_win() {
     let pin = |job, start| json!({"job": job, "lot": 1, "plan": "1", "operation": "1", "machine": "saw", "start": {"offset": start}});
     let (mut done, own) = (pin("done", 0), pin("slipped", 6));
     done["end"] = json!({"offset": 5});
-    let jobs = ["done", "slipped", "running", "next"].map(|id| job(id, "saw", 5));
+    let jobs = ["done", "slipped", "blocked", "running"].map(|id| job(id, "saw", 5));
     let request: PrepareReplanRequest = message! {
         "problem": {"machines": [{"id": "saw"}], "jobs": jobs, "pins": [own]},
-        "baseline": {"operations": [row("done", 0, 5), row("slipped", 5, 10), row("running", 10, 15), row("next", 15, 20), row("gone", 20, 25)]},
-        "now": {"offset": 12},
+        "baseline": {"operations": [row("done", 0, 5), row("slipped", 5, 10), row("blocked", 10, 15), row("running", 15, 20), row("gone", 20, 25)]},
+        "now": {"offset": 17},
     };
     let response = server.client().await.prepare_replan(request).await.unwrap().into_inner();
-    let expected: Problem = message! {"pins": [own, done, pin("running", 10)]};
+    let expected: Problem = message! {"pins": [own, done, pin("running", 15)]};
     assert_eq!(response.problem.unwrap().pins, expected.pins);
     assert_eq!(
         response.warnings.iter().map(|it| it.reason.as_str()).collect::<Vec<_>>(),
-        ["UNUSED", "CLASH"]
+        ["UNUSED"]
     );
 }

@@ -71,6 +71,27 @@ impl Victim<'_> {
                 let start = self.mode().and(self.rows.iter().find(is_rival))?.start();
                 self.start_at(start);
             }
+            ViolationKind::Overtaking => {
+                let is_busy = |it: &&Row| it.end > it.start && problem.same_job_order;
+                let is_of = |it: &Row, other: &Row| (&it.job, it.lot) == (&other.job, other.lot);
+                let busy = || self.rows.iter().filter(is_busy);
+                let precedes =
+                    |a: &Row, b: &Row| a.machine == b.machine && a.start < b.start && !is_of(a, b);
+                // Another lot that it leads on this machine and on a second one.
+                let leads_elsewhere = |rival: &Row| {
+                    busy().cartesian_product(busy()).any(|(a, b)| {
+                        a.machine != row.machine
+                            && is_of(a, &row)
+                            && is_of(b, rival)
+                            && precedes(a, b)
+                    })
+                };
+                let start = self
+                    .mode()
+                    .and(busy().find(|rival| precedes(&row, rival) && leads_elsewhere(rival)))?
+                    .start();
+                self.start_at(start + HAIR);
+            }
             ViolationKind::LateForPin => {
                 self.start_at(units(problem.operations[self.operation].ready_by?) + HAIR)
             }
@@ -197,7 +218,9 @@ fn the_checker_names_every_break() {
                     let violations = verdict(victim.rows).violations;
                     let is_named = violations.iter().any(|it| {
                         it.kind() == kind
-                            && (it.job == row.job || kind == ViolationKind::OverCapacity)
+                            && (it.job == row.job
+                                || [ViolationKind::OverCapacity, ViolationKind::Overtaking]
+                                    .contains(&kind))
                     });
                     assert!(
                         is_named,

@@ -34,6 +34,12 @@ impl Validator<'_> {
             );
             match (operation, start.zip(end)) {
                 (Ok(operation), Some((start, end))) => {
+                    let quantity = problem.lots[problem.operations[operation].lot].quantity;
+                    if row.quantity != 0.0 && row.quantity != quantity && start < problem.now {
+                        self.warnings.add_once(&place.field("quantity"), Reason::Clash, || {
+                            format!("work began on {}, but the lot is now {quantity}; put what is yet to be made into a new job", row.quantity)
+                        });
+                    }
                     let machine =
                         directory.machine(&row.machine).or(Err(row.machine.as_str().into()));
                     baseline[operation] = Some(Former { machine, start, end });

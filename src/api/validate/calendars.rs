@@ -87,6 +87,11 @@ impl<'a> Validator<'a> {
                     "shifts need the problem's start_time; give it".into()
                 });
             }
+            if given.shifts.is_empty() && given.closed.is_empty() && !given.overtime.is_empty() {
+                self.warnings.add(&place.field("overtime"), Reason::Unused, || {
+                    "with no shifts, the calendar is always open; add some".into()
+                });
+            }
             let shifts = given
                 .shifts
                 .iter()
@@ -164,6 +169,11 @@ impl<'a> Validator<'a> {
             if end < start {
                 self.faults.add(&place, Reason::BadValue, || {
                     "it ends before it starts; check both times".into()
+                });
+            }
+            if end == start {
+                self.warnings.add(&place, Reason::Unused, || {
+                    "it is empty; a whole day ends at the start of the next".into()
                 });
             }
             Some(Window { start, end })

@@ -37,7 +37,7 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
     let mut validator = Validator {
         source,
         limits,
-        problem: Problem::default(),
+        problem: Problem { same_job_order: source.same_job_order, ..Problem::default() },
         families: Families::default(),
         hours: HourSets::default(),
         faults: Faults::default(),

@@ -46,15 +46,6 @@ impl Validator<'_> {
             self.warnings
                 .add(&place, Reason::Unused, || "it weighs due dates, but no job has one".into());
         }
-        self.unsupported_job_order();
-    }
-
-    fn unsupported_job_order(&mut self) {
-        if self.source.same_job_order {
-            let describe =
-                || "same_job_order is not supported by this release; leave it out".into();
-            self.faults.add(&ROOT.field("same_job_order"), Reason::Unsupported, describe);
-        }
     }
 
     pub(super) fn weight(&mut self, place: &Place, value: f64) -> f64 {

@@ -185,15 +185,6 @@ fn what_is_odd_gets_a_warning() {
 }
 
 #[test]
-fn what_is_not_supported_is_refused_by_name() {
-    assert_refused(
-        &[("/sameJobOrder", json!(true))],
-        "UNSUPPORTED same_job_order",
-        "not supported",
-    );
-}
-
-#[test]
 fn a_job_splits_into_full_lots_and_a_rest() {
     let lots = |quantity: f64, size: f64| {
         let per_unit = (&*format!("{MODE}/durationPerUnit"), json!(10));

@@ -1,9 +1,9 @@
-//! Rules that follow a machine: one operation at a time, with room for each setup.
+//! Rules that follow a machine: one operation at a time, with room for each setup, and perhaps one order of lots.
 
 use itertools::Itertools;
 
 use super::{Checker, Rule};
-use crate::model::{Placement, Ticks, hours::Window};
+use crate::model::{LotOrder, Placement, Ticks, hours::Window};
 
 impl Checker<'_> {
     /// Returns the setup before each placement.
@@ -40,6 +40,19 @@ impl Checker<'_> {
             }
         }
         setups
+    }
+
+    pub(super) fn check_job_order(&mut self) {
+        let order = self
+            .problem
+            .same_job_order
+            .then(|| LotOrder::on_machines(self.problem, &self.schedule.placements));
+        if let Some([first, second]) = order.and_then(|order| order.overtaking()) {
+            self.totals.misses.count += 1;
+            let complaint =
+                format!("follows {} on one machine, but others put it ahead", self.lot_name(first));
+            self.blame_lot(second, Rule::Overtaking, &complaint);
+        }
     }
 
     fn check_changeover(&mut self, previous: Option<Placement>, next: Placement, setup: Ticks) {

@@ -25,8 +25,8 @@ pub struct Report {
 
 impl Report {
     /// Whether it could be run as it stands, late or not.
-    pub fn is_feasible(&self) -> bool {
-        self.violations.iter().all(|violation| violation.rule.is_deadline())
+    pub fn is_feasible(&self, problem: &Problem) -> bool {
+        self.violations.iter().all(|violation| violation.rule.can_be_out_of_reach(problem))
     }
 }
 
@@ -42,6 +42,7 @@ pub fn check_within(problem: &Problem, schedule: &Schedule, slack: Ticks) -> Rep
     checker.check_operations();
     let setups = checker.check_machines();
     checker.check_resources();
+    checker.check_job_order();
     checker.check_deadlines();
     Report { violations: checker.violations, setups, totals: is_whole.then_some(checker.totals) }
 }

@@ -1,7 +1,7 @@
 //! The ways in which a schedule can be wrong.
 
 use super::Checker;
-use crate::model::{JobId, LotId, OperationId};
+use crate::model::{JobId, LotId, OperationId, Problem};
 
 /// A schedule can break a rule at every operation; nobody reads that many.
 pub const MOST_VIOLATIONS: usize = 1000;
@@ -23,14 +23,16 @@ pub enum Rule {
     Interrupted,
     OverCapacity,
     MovedPin,
+    Overtaking,
     LateForPin,
     MissedDeadline,
 }
 
 impl Rule {
     /// Such a rule may be impossible to keep, so a search can return a schedule that breaks it.
-    pub fn is_deadline(self) -> bool {
+    pub fn can_be_out_of_reach(self, problem: &Problem) -> bool {
         matches!(self, Self::LateForPin | Self::MissedDeadline)
+            || (self == Self::Overtaking && !problem.pins.is_empty())
     }
 }
 
@@ -70,7 +72,7 @@ impl Checker<'_> {
         format!("operation {:?} of {}", operation.name, self.lot_name(operation.lot))
     }
 
-    fn lot_name(&self, lot: LotId) -> String {
+    pub(super) fn lot_name(&self, lot: LotId) -> String {
         let lot = &self.problem.lots[lot];
         let job = &self.problem.jobs[lot.job];
         match job.lots.len() {

@@ -1,7 +1,6 @@
 //! The graph engine: makespan, by tabu search on the disjunctive graph.
 
 mod build;
-mod left_shift;
 mod moves;
 mod network;
 mod segment;
@@ -10,7 +9,7 @@ mod tabu;
 use super::{
     Effort, Engine, Rng,
     engine::Appetite,
-    sequence::{self, Individual, Sequence},
+    sequence::{self, Individual, Sequence, left_shift},
     setup_times::SetupTimes,
 };
 use crate::model::*;
@@ -51,12 +50,16 @@ impl<'a> GraphEngine<'a> {
         }
     }
 
+    pub fn has_baseline(&self) -> bool {
+        !self.problem.baseline.is_empty()
+    }
+
     fn time(&self, ticks: Ticks) -> Time {
         num_integer::div_ceil(ticks, self.unit) as Time
     }
 
     /// Scores a sequence, and sorts it by start so that its ranks mean something to crossover.
-    fn individual(&self, sequence: Sequence) -> Individual {
+    pub fn individual(&self, sequence: Sequence) -> Individual {
         let (schedule, makespan) = left_shift::decode(self.problem, &sequence);
         let mut timed: Vec<_> = schedule.placements.iter().zip(sequence).collect();
         timed.sort_by_key(|(placement, _)| placement.start);
@@ -102,6 +105,7 @@ impl Engine for GraphEngine<'_> {
         Appetite {
             steps_per_second: 2e8 / (operations + 50.0) / slowdown,
             steps_per_child: 50.0 * operations / slowdown,
+            steps_per_founder: 0.0,
             patience: (self.operation_count as u32 / 4).max(12),
         }
     }

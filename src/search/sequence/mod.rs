@@ -3,6 +3,7 @@
 mod baseline;
 mod crossover;
 mod dispatch;
+pub mod left_shift;
 mod routing;
 
 pub use crossover::{blend, splice};

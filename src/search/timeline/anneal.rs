@@ -19,28 +19,44 @@ const LAST_TEMPERATURE: f64 = 0.1;
 /// and the share of that at which each ends.
 const COOLING: f64 = 0.05;
 
-/// Returns the best sequence met on the way, with its holds.
+/// Which moves are allowed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Freedom {
+    Any,
+    /// Each lot's operations stay together.
+    WholeLots,
+    /// Every machine's queue stays as it is.
+    Interleaving,
+}
+
+/// Searches until the share `until` of the effort is spent. Returns the best sequence met on the
+/// way, with its holds.
 ///
 /// With a `postponer`, every trial is judged by what delaying work makes of it, which costs a few
 /// whole passes.
 pub fn search(
     mut walk: Walk,
+    (freedom, until): (Freedom, f64),
     mut postponer: Option<&mut Postponer>,
     rng: &mut Rng,
     effort: &mut Effort,
 ) -> (Sequence, Vec<Ticks>) {
-    let prices = walk.decoder.prices;
+    let (prices, sorts) = (walk.decoder.prices, freedom != Freedom::WholeLots);
+    if sorts {
+        walk.sort();
+    }
     let mut best = (walk.sequence.clone(), walk.decoder.holds.clone());
     let first = postponer.as_mut().map_or(walk.tally, |it| it.settle(&best.0, &best.1));
     let (mut energy, mut record) = (prices.energy(&first), prices.rank(&first));
     // The best is copied only when the walk is about to leave it.
     let mut is_at_best = false;
     let (mut temperature, mut accepted_since_sort, mut candidate) = (0.0, 0, Vec::new());
-    while effort.step() {
+    let last_step = (until * f64::from(effort.taken() + effort.left())) as u32;
+    while effort.taken() < last_step && effort.step() {
         if effort.taken() % 64 == 1 {
             temperature = prices.rate * prices.step * relative_temperature(effort);
         }
-        if propose(&mut walk, rng).is_none() {
+        if propose(&mut walk, freedom, rng).is_none() {
             walk.reject();
             continue;
         }
@@ -70,7 +86,7 @@ pub fn search(
         walk.accept(postponer.is_none());
 
         accepted_since_sort += 1;
-        if accepted_since_sort > MOVES_BETWEEN_SORTS && !is_at_best {
+        if sorts && accepted_since_sort > MOVES_BETWEEN_SORTS && !is_at_best {
             walk.sort();
             energy = prices.energy(
                 &postponer
@@ -89,7 +105,7 @@ fn relative_temperature(effort: &Effort) -> f64 {
     start * COOLING.powf(effort.share_taken())
 }
 
-fn propose(walk: &mut Walk, rng: &mut Rng) -> Option<()> {
+fn propose(walk: &mut Walk, freedom: Freedom, rng: &mut Rng) -> Option<()> {
     let problem = walk.decoder.shop.problem;
     let is_repair = !problem.baseline.is_empty() && problem.objective.weights.total_deviation > 0.0;
     // What is late or displaced has the most to gain, so some moves take a few more draws to find it.
@@ -103,13 +119,21 @@ fn propose(walk: &mut Walk, rng: &mut Rng) -> Option<()> {
         return None;
     }
     if problem.objective.rewards_waiting() && rng.random_bool(0.2) {
-        return walk.toggle_hold(position, rng);
+        return walk.toggle_hold(position, freedom, rng);
     }
-    // In a repair, every single shift starts a cascade of deviation, so there are few of those.
-    match rng.random_range(0..if is_repair { 70 } else { 100 }) {
-        0..30 => walk.move_lot(position, rng),
-        30..45 => walk.swap_lots(position, rng),
-        45..65 => walk.trade(position, rng),
-        _ => walk.shift(position, rng),
+    match freedom {
+        Freedom::Interleaving => walk.interleave(position, rng),
+        Freedom::WholeLots => match rng.random_range(0..4) {
+            0 => walk.change_mode(position, rng),
+            1 => walk.swap_lots(position, rng),
+            _ => walk.move_lot(position, rng),
+        },
+        // In a repair, every single shift starts a cascade of deviation, so there are few of those.
+        Freedom::Any => match rng.random_range(0..if is_repair { 70 } else { 100 }) {
+            0..30 => walk.move_lot(position, rng),
+            30..45 => walk.swap_lots(position, rng),
+            45..65 => walk.trade(position, rng),
+            _ => walk.shift(position, rng),
+        },
     }
 }

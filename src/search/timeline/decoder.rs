@@ -190,11 +190,13 @@ impl<'a> Decoder<'a> {
         let (shop, task) = (self.shop, &self.shop.tasks[mode]);
         let earliest = self.after_predecessors(task, earliest);
         if task.duration == 0 {
-            let pinned = shop
-                .problem
-                .pin(task.operation)
-                .map(|pin| (pin.placement.start, pin.placement.end));
-            return pinned.unwrap_or((earliest, earliest));
+            let Some(pin) = shop.problem.pin(task.operation).map(|pin| pin.placement) else {
+                return (earliest, earliest);
+            };
+            if shop.problem.same_job_order && pin.occupies_machine() {
+                self.pass_pin(pin);
+            }
+            return (pin.start, pin.end);
         }
         let Frontier { machines, pieces, tally } = &mut self.frontier;
         let fit = shop.fit(mode, earliest, machines[task.machine], pieces);
@@ -204,6 +206,18 @@ impl<'a> Decoder<'a> {
             shop.pools[demand.resource].take(pieces, demand.amount, fit.start, fit.end);
         }
         (fit.start, fit.end)
+    }
+
+    /// With one order of lots, a machine must come to each pin just as the sequence does.
+    fn pass_pin(&mut self, pin: Placement) {
+        let (bookings, machine) =
+            (&self.shop.bookings[pin.machine], &mut self.frontier.machines[pin.machine]);
+        let index =
+            bookings.partition_point(|it| (it.start, it.operation) < (pin.start, pin.operation));
+        self.frontier.tally.misses += f64::from(u8::from(index != machine.pins_passed as usize));
+        for booking in bookings.iter().take(index + 1).skip(machine.pins_passed as usize) {
+            *machine = machine.past(booking);
+        }
     }
 
     /// A job is charged as if each lot were its last, and refunded when a later one comes.

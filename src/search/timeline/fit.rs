@@ -38,9 +38,7 @@ impl Shop<'_> {
             if let Some(pin) = self.bookings[task.machine].get(machine.pins_passed as usize) {
                 let onward = between(task.family, pin.family);
                 if self.after_setup(task, end, closes, onward) > pin.start {
-                    let (free, pins_passed) = (machine.free.max(pin.end), machine.pins_passed + 1);
-                    machine =
-                        MachineState { free, closes: -FOREVER, family: pin.family, pins_passed };
+                    machine = machine.past(pin);
                     continue;
                 }
                 setup += onward - between(machine.family, pin.family);

@@ -5,6 +5,7 @@ mod anneal;
 mod cost;
 mod decoder;
 mod fit;
+mod line_up;
 mod moves;
 mod pool;
 mod postpone;
@@ -20,8 +21,10 @@ use super::{
     sequence::{self, Individual, Sequence},
 };
 use crate::model::{hours::FOREVER, *};
+use anneal::Freedom;
 use cost::Prices;
 use decoder::Decoder;
+use line_up::line_up;
 use postpone::{Postponer, wish};
 use shop::Shop;
 use walk::Walk;
@@ -79,10 +82,37 @@ impl<'a> TimelineEngine<'a> {
             }
             Placement { operation, machine, start: timing.start, end: timing.end }
         };
-        let placements = sequence.iter().map(place).collect();
+        let placements: Vec<_> = sequence.iter().map(place).collect();
+        let overtakes = || LotOrder::on_machines(problem, &placements).overtaking().is_some();
+        totals.misses.count += u32::from(problem.same_job_order && overtakes());
         totals.completions = ids_of(&problem.jobs).map(|job| decoder.completion(job)).collect();
         totals.setup_time = decoder.frontier.tally.setups;
         (Schedule { placements }, totals)
+    }
+
+    /// As [`Self::timeline`], for a sequence that may not yet keep to one order of lots.
+    fn newcomer(&self, sequence: Sequence, holds: Vec<Ticks>) -> Timeline {
+        let problem = self.shop.problem;
+        if !problem.same_job_order {
+            return self.timeline(sequence, holds);
+        }
+        if LotOrder::on_machines(problem, &self.decode(&sequence, &holds).0.placements)
+            .overtaking()
+            .is_none()
+        {
+            return self.timeline(sequence, holds);
+        }
+        let pins: Vec<_> = problem.pins.iter().map(|pin| pin.placement).collect();
+        self.timeline(line_up(problem, &sequence, &pins), holds)
+    }
+
+    /// The stages of annealing, each with the share of the effort at which it ends.
+    fn stages(&self) -> &'static [(Freedom, f64)] {
+        match (self.shop.problem.same_job_order, self.shop.pools.is_empty()) {
+            (false, _) => &[(Freedom::Any, 1.0)],
+            (true, true) => &[(Freedom::WholeLots, 1.0)],
+            (true, false) => &[(Freedom::WholeLots, 0.5), (Freedom::Interleaving, 1.0)],
+        }
     }
 
     fn timeline(&self, sequence: Sequence, holds: Vec<Ticks>) -> Timeline {
@@ -110,13 +140,13 @@ impl Engine for TimelineEngine<'_> {
                 *hold = former.as_ref().map_or(-FOREVER, |former| former.start);
             }
         }
-        self.timeline(sequence, holds)
+        self.newcomer(sequence, holds)
     }
 
     fn cross(&self, parents: [&Timeline; 2], rng: &mut Rng) -> Timeline {
         let crossover = if rng.random() { sequence::splice } else { sequence::blend };
         let sequence = crossover(self.shop.problem, parents.map(|it| &it.order.sequence), rng);
-        self.timeline(sequence, parents[0].holds.clone())
+        self.newcomer(sequence, parents[0].holds.clone())
     }
 
     fn improve(&self, start: Timeline, rng: &mut Rng, effort: &mut Effort) -> Timeline {
@@ -128,17 +158,27 @@ impl Engine for TimelineEngine<'_> {
         if counts_earliness {
             // Holds that only postponing made would stand in the way of moves, and are made anew for each.
             for mode in start.order.sequence.iter().map(|&mode| &problem.modes[mode]) {
-                if wish(problem, mode) != Some(holds[mode.operation]) {
+                if wish(problem, mode).is_none_or(|wish| holds[mode.operation] < wish) {
                     holds[mode.operation] = -FOREVER;
                 }
             }
         }
         let mut postponer = (problem.objective.rewards_waiting())
             .then(|| Postponer::new(Decoder::new(shop, &prices, self.no_holds())));
-        let mut walk = Walk::new(Decoder::new(shop, &prices, holds), start.order.sequence.clone());
-        walk.sort();
-        let (sequence, mut holds) =
-            anneal::search(walk, postponer.as_mut().filter(|_| counts_earliness), rng, effort);
+        let mut sequence = match problem.same_job_order {
+            true => line_up(problem, &start.order.sequence, &self.schedule(&start).placements),
+            false => start.order.sequence.clone(),
+        };
+        for &stage in self.stages() {
+            let walk = Walk::new(Decoder::new(shop, &prices, holds), sequence);
+            (sequence, holds) = anneal::search(
+                walk,
+                stage,
+                postponer.as_mut().filter(|_| counts_earliness),
+                rng,
+                effort,
+            );
+        }
         if let Some(mut postponer) = postponer {
             postponer.settle(&sequence, &holds);
             holds = postponer.into_holds();
@@ -166,6 +206,7 @@ impl Engine for TimelineEngine<'_> {
         Appetite {
             steps_per_second: 4e8 / (operations + 300.0) / passes,
             steps_per_child: 300.0 * operations,
+            steps_per_founder: 0.0,
             patience: (self.operation_count as u32 / 8).max(12),
         }
     }

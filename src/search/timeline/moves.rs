@@ -4,9 +4,12 @@ use std::ops::RangeInclusive;
 
 use rand::RngExt;
 
-use super::{postpone::wish, shop::Task, walk::Walk};
+use super::{anneal::Freedom, postpone::wish, shop::Task, walk::Walk};
 use crate::{
-    model::{hours::FOREVER, *},
+    model::{
+        hours::{FOREVER, MINUTE},
+        *,
+    },
     search::Rng,
 };
 
@@ -78,25 +81,39 @@ impl Walk<'_> {
 
     /// Lets a held operation go, or holds one until the time that it would like. One that has a
     /// place in the baseline goes back to it.
-    pub fn toggle_hold(&mut self, position: usize, rng: &mut Rng) -> Option<()> {
+    pub fn toggle_hold(&mut self, position: usize, freedom: Freedom, rng: &mut Rng) -> Option<()> {
         let (problem, task) = (self.decoder.shop.problem, self.task(position));
         if self.decoder.holds[task.operation] > -FOREVER && rng.random() {
             self.hold(task.operation, -FOREVER);
             return self.move_to(position, position, self.sequence[position]);
         }
         let former = problem.former_mode(task.operation);
-        let mode = former.filter(|_| rng.random()).unwrap_or(self.sequence[position]);
-        let start = wish(problem, &problem.modes[mode])?;
+        let mode = former
+            .filter(|_| rng.random() && freedom != Freedom::Interleaving)
+            .unwrap_or(self.sequence[position]);
+        // Where the due date falls in closed time, ending just after that can beat ending before it.
+        let overshoots = problem.objective.weights.total_earliness > 0.0 && rng.random_ratio(1, 4);
+        let nudge =
+            if overshoots { (problem.clock.ticks_per_unit() as Ticks).min(MINUTE) } else { 0 };
+        let start = wish(problem, &problem.modes[mode])? + nudge;
         let is_earlier = start < self.timing(task.operation).start;
         let is_passed =
             |&other: &usize| (start < self.timing(self.task(other).operation).start) == is_earlier;
         let target = self.neighbours(position, is_earlier).take_while(is_passed).last();
         self.hold(task.operation, start);
-        self.move_to(position, target.filter(|_| rng.random()).unwrap_or(position), mode)
+        self.move_to(
+            position,
+            target.filter(|_| rng.random() && freedom == Freedom::Any).unwrap_or(position),
+            mode,
+        )
     }
 
     /// Nearest first.
-    fn neighbours(&self, position: usize, is_earlier: bool) -> impl Iterator<Item = usize> + use<> {
+    pub fn neighbours(
+        &self,
+        position: usize,
+        is_earlier: bool,
+    ) -> impl Iterator<Item = usize> + use<> {
         let all = if is_earlier { position } else { self.sequence.len() - 1 - position };
         let reach = all.min(SCAN_PER_MACHINE * self.decoder.frontier.machines.len().max(8));
         (1..reach + 1)
@@ -112,7 +129,7 @@ impl Walk<'_> {
         on_machine.skip_while(is_kin).find(is_kin)
     }
 
-    fn move_to(&mut self, position: usize, target: usize, mode: ModeId) -> Option<()> {
+    pub fn move_to(&mut self, position: usize, target: usize, mode: ModeId) -> Option<()> {
         let moved = Some((self.task(position), mode));
         match target <= position {
             true => self.rearrange(target..=position, moved, None),

@@ -85,7 +85,7 @@ impl Walk<'_> {
         } else {
             0.0
         };
-        Traveller {
+        let traveller = Traveller {
             lot,
             route,
             next: Some(route.first()),
@@ -95,7 +95,18 @@ impl Walk<'_> {
                 .max(self.timing(self.task(entry.min(self.sequence.len() - 1)).operation).start),
             limit: room.end,
             patience: patience as Ticks,
+        };
+        if !problem.same_job_order {
+            return traveller;
         }
+        // All of it goes in at once, between two other lots.
+        let entry = traveller.entry;
+        let boundary = if entry < self.sequence.len() {
+            self.extent(self.task(entry).lot).start
+        } else {
+            entry
+        };
+        Traveller { entry: boundary, limit: boundary, ..traveller }
     }
 
     fn reroute(&mut self, travellers: &mut [Traveller], rng: &mut Rng) -> Option<()> {

@@ -39,9 +39,22 @@ pub struct MachineState {
     pub pins_passed: u32,
 }
 
+impl MachineState {
+    /// After its next pin.
+    pub fn past(self, pin: &Booking) -> Self {
+        Self {
+            free: self.free.max(pin.end),
+            closes: -FOREVER,
+            family: pin.family,
+            pins_passed: self.pins_passed + 1,
+        }
+    }
+}
+
 /// A pin, as its machine sees it.
 #[derive(Clone, Copy)]
 pub struct Booking {
+    pub operation: OperationId,
     pub start: Ticks,
     pub end: Ticks,
     pub family: FamilyId,
@@ -54,7 +67,8 @@ pub struct Shop<'a> {
     pub setups: SetupTimes<'a>,
     /// By machine: as they are at `now`.
     pub machines: Vec<MachineState>,
-    /// By machine: the pins that start at `now` or later, in order.
+    /// By machine: the pins that start at `now` or later, in order. With one order of lots, those
+    /// in the past too, since they have their places in that order.
     pub bookings: Vec<Vec<Booking>>,
     /// The setups before those, were nothing put between them.
     pub booked_setups: Ticks,
@@ -135,13 +149,17 @@ impl<'a> Shop<'a> {
         for Placement { operation, machine, start, end } in pins {
             let (family, state) =
                 (problem.operations[operation].family, &mut self.machines[machine]);
-            if start < problem.now {
+            if start < problem.now && !problem.same_job_order {
                 (state.free, state.family) = (state.free.max(end), family);
             } else {
                 let before =
                     self.bookings[machine].last().map_or(state.family, |booking| booking.family);
-                self.booked_setups += self.setups.between(machine, before, family);
-                self.bookings[machine].push(Booking { start, end, family });
+                self.booked_setups += if start < problem.now {
+                    0
+                } else {
+                    self.setups.between(machine, before, family)
+                };
+                self.bookings[machine].push(Booking { operation, start, end, family });
             }
         }
     }

@@ -1,0 +1,57 @@
+//! Keeping one order of lots on every machine.
+//!
+//! A sequence in which each lot's operations stand together cannot overtake, so the search moves
+//! whole lots. That would also make each lot take a shared resource after all of the lot before it.
+//! So where there are resources, a last stage interleaves operations without changing any queue.
+
+use rand::RngExt;
+
+use super::walk::Walk;
+use crate::{
+    model::*,
+    search::{
+        Rng,
+        sequence::{Sequence, in_feasible_order},
+    },
+};
+
+/// Gathers each lot's operations. Lots keep the order that `placements` give them on the machines,
+/// and otherwise go as they begin in `sequence`.
+pub fn line_up(problem: &Problem, sequence: &[ModeId], placements: &[Placement]) -> Sequence {
+    let lot_of = |mode: ModeId| problem.operations[problem.modes[mode].operation].lot;
+    let mut routes = vec![Vec::new(); problem.lots.len()];
+    let mut ranks = vec![usize::MAX; problem.lots.len()];
+    for (position, &mode) in sequence.iter().enumerate() {
+        routes[lot_of(mode)].push(mode);
+        ranks[lot_of(mode)] = ranks[lot_of(mode)].min(sequence.len() + position);
+    }
+    let order = LotOrder::on_machines(problem, placements)
+        .with_predecessors(problem)
+        .sorted(|lot| ranks[lot]);
+    order.into_iter().enumerate().for_each(|(rank, lot)| ranks[lot] = rank);
+    let lots = problem.job_order.iter().flat_map(|&job| problem.jobs[job].lots.iter());
+    let keyed = lots.flat_map(|lot| routes[lot].iter().map(move |&mode| (lot, mode)));
+    in_feasible_order(problem, keyed.map(|(lot, mode)| (ranks[lot] as i64, mode)).collect())
+}
+
+impl Walk<'_> {
+    /// Gives an operation any of its modes, where it stands.
+    pub fn change_mode(&mut self, position: usize, rng: &mut Rng) -> Option<()> {
+        let modes = self.decoder.shop.problem.operations[self.task(position).operation].modes;
+        let mode = modes
+            .get(rng.random_range(0..modes.len()))
+            .filter(|&mode| mode != self.sequence[position])?;
+        self.move_to(position, position, mode)
+    }
+
+    /// Moves an operation some way, but past nothing of its own lot or machine.
+    pub fn interleave(&mut self, position: usize, rng: &mut Rng) -> Option<()> {
+        let task = self.task(position);
+        let is_unrelated = |&other: &usize| {
+            self.task(other).machine != task.machine && self.task(other).lot != task.lot
+        };
+        let reachable = self.neighbours(position, rng.random()).take_while(is_unrelated);
+        let target = reachable.take(rng.random_range(1..=8)).last()?;
+        self.move_to(position, target, self.sequence[position])
+    }
+}
