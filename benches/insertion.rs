@@ -11,7 +11,7 @@ fn main() {
     divan::main();
 }
 
-#[divan::bench(consts = [50, 100, 500], args = ["scalar"].into_iter().chain(FlowLine::instruction_sets()), max_time = 0.5)]
+#[divan::bench(consts = [50, 100, 500], args = ["scalar"].into_iter().chain(FlowLine::instruction_sets()), min_time = 0.5, max_time = 1)]
 fn best_insertions<const JOBS: usize>(bencher: Bencher, path: &str) {
     let line = FlowLine::random(JOBS, MACHINES);
     let times: Vec<u32> = line.times().iter().map(|&time| time as u32).collect();

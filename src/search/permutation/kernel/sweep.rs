@@ -3,11 +3,10 @@
 //! Every lane runs through the whole order. A lane's own job is left out by letting its neighbours
 //! reach across it, so only the rows beside a job of the group need any blending.
 
-use itertools::izip;
 use pulp::{Simd, WithSimd};
 
 use super::{BLOCK, Lane, Scratch, Tables};
-use crate::search::permutation::line::Job;
+use crate::search::permutation::{isa::Aligned, line::Job};
 
 pub struct Sweep<'a, T, const SETUPS: bool> {
     pub(super) tables: &'a Tables<T>,
@@ -41,6 +40,17 @@ struct Neighbour<'a, T, V> {
     setups: &'a [T],
 }
 
+/// The lanes' jobs at one place, timed as far as some machine. The rows are by machine.
+struct Insertion<'a, V> {
+    heads: &'a [V],
+    setups_before: &'a [V],
+    times: &'a [V],
+    setups_after: &'a [V],
+    tails: &'a [V],
+    end: V,
+    makespan: V,
+}
+
 impl<'a, S: Simd, T: Lane, const SETUPS: bool> Pass<'a, S, T, SETUPS> {
     const LANES: usize = size_of::<T::Vector<S>>() / size_of::<T>();
 
@@ -56,7 +66,7 @@ impl<'a, S: Simd, T: Lane, const SETUPS: bool> Pass<'a, S, T, SETUPS> {
             let near = Neighbour { row: &later[..machines], setups: self.setups(job, next) };
             let far =
                 Neighbour { row: &later[machines..2 * machines], setups: self.setups(job, second) };
-            self.time_row(job, self.lane_of(next), near, far, row, (0..machines).rev());
+            self.time_row(job, self.lane_of(next), [near, far], row, (0..machines).rev(), |_| ());
         }
     }
 
@@ -76,36 +86,44 @@ impl<'a, S: Simd, T: Lane, const SETUPS: bool> Pass<'a, S, T, SETUPS> {
         let (mut second, mut previous) = (self.job_at(length), self.job_at(length));
         for (position, tails) in tails.view().chunks_exact(machines).enumerate().take(length + 1) {
             let job = self.job_at(position);
-            // On either side of where a lane's job is now, there is no move.
-            let stays =
-                self.most(self.masks(self.lane_of(previous))[0], self.masks(self.lane_of(job))[0]);
-            makespans[position] =
-                self.most(self.insert_between(previous, latest, job, tails), stays);
-            least = T::least(self.simd, least, makespans[position]);
-
             let near = Neighbour { row: latest, setups: self.setups(previous, job) };
             let far = Neighbour { row: older, setups: self.setups(second, job) };
-            self.time_row(job, self.lane_of(previous), near, far, row, 0..machines);
+            let mut insertion = self.insertion(previous, latest, job, tails);
+            let lane = self.lane_of(previous);
+            self.time_row(
+                job,
+                lane,
+                [near, far],
+                row,
+                0..machines,
+                #[inline(always)]
+                |it| self.extend(&mut insertion, it),
+            );
+            // On either side of where a lane's job is now, there is no move.
+            let stays = self.most(self.masks(lane)[0], self.masks(self.lane_of(job))[0]);
+            makespans[position] = self.most(insertion.makespan, stays);
+            least = T::least(self.simd, least, makespans[position]);
             (older, latest, row) = (latest, row, older);
             (second, previous) = (previous, job);
         }
         makespans[length + 1] = least;
     }
 
-    /// Times `job` on each machine in turn. It follows `near`, except in the lane whose own job that
-    /// is, where it follows `far`.
+    /// Times `job` on each machine in turn. It follows the near neighbour, except in the lane whose
+    /// own job that is. Each step waits for the last, which leaves the processor room for `meanwhile`.
     #[inline(always)]
     fn time_row(
         &self,
         job: Job,
         lane: usize,
-        near: Neighbour<T, T::Vector<S>>,
-        far: Neighbour<T, T::Vector<S>>,
+        neighbours: [Neighbour<T, T::Vector<S>>; 2],
         row: &mut [T::Vector<S>],
         machines: impl Iterator<Item = usize>,
+        mut meanwhile: impl FnMut(usize),
     ) {
         let count = self.tables.machines;
         let (times, row) = (&self.tables.times[job as usize * count..][..count], &mut row[..count]);
+        let [near, far] = neighbours.map(|it| Neighbour { row: &it.row[..count], ..it });
         let mut reached = self.zero();
         if lane == Self::LANES {
             for machine in machines {
@@ -114,6 +132,7 @@ impl<'a, S: Simd, T: Lane, const SETUPS: bool> Pass<'a, S, T, SETUPS> {
                     T::splat(self.simd, times[machine]),
                 );
                 row[machine] = reached;
+                meanwhile(machine);
             }
         } else {
             let [own, others] = self.masks(lane);
@@ -123,38 +142,46 @@ impl<'a, S: Simd, T: Lane, const SETUPS: bool> Pass<'a, S, T, SETUPS> {
                     self.most(T::least(self.simd, near, others), T::least(self.simd, far, own));
                 reached = self.sum(self.most(reached, free), T::splat(self.simd, times[machine]));
                 row[machine] = reached;
+                meanwhile(machine);
             }
         }
     }
 
-    /// The makespan with each lane's job between two others, given their heads and tails.
+    /// Of each lane's job between two others, given their heads and tails.
     #[inline(always)]
-    fn insert_between(
-        &self,
+    fn insertion<'b>(
+        &'b self,
         previous: Job,
-        heads: &[T::Vector<S>],
+        heads: &'b [T::Vector<S>],
         next: Job,
-        tails: &[T::Vector<S>],
-    ) -> T::Vector<S> {
+        tails: &'b [T::Vector<S>],
+    ) -> Insertion<'b, T::Vector<S>> {
         let (tables, machines) = (self.tables, self.tables.machines);
-        let times = &tables.group_times.view()[self.group * machines..][..machines];
-        let (mut end, mut makespan) = (self.zero(), self.zero());
-        if SETUPS {
-            let row = |job: Job| (self.group * (tables.jobs + 1) + job as usize) * machines;
-            let before = &tables.setups_into_group.view()[row(previous)..];
-            let after = &tables.setups_out_of_group.view()[row(next)..];
-            for (&head, &before, &time, &after, &tail) in izip!(heads, before, times, after, tails)
-            {
-                end = self.sum(self.most(end, self.sum(head, before)), time);
-                makespan = self.most(makespan, self.sum(end, self.sum(after, tail)));
-            }
-        } else {
-            for (&head, &time, &tail) in izip!(heads, times, tails) {
-                end = self.sum(self.most(end, head), time);
-                makespan = self.most(makespan, self.sum(end, tail));
-            }
+        let setups = |all: &'b Aligned, job: Job| match SETUPS {
+            true => &all.view()[(self.group * (tables.jobs + 1) + job as usize) * machines..]
+                [..machines],
+            false => &[][..],
+        };
+        Insertion {
+            heads: &heads[..machines],
+            setups_before: setups(&tables.setups_into_group, previous),
+            times: &tables.group_times.view()[self.group * machines..][..machines],
+            setups_after: setups(&tables.setups_out_of_group, next),
+            tails: &tails[..machines],
+            end: self.zero(),
+            makespan: self.zero(),
         }
-        makespan
+    }
+
+    #[inline(always)]
+    fn extend(&self, insertion: &mut Insertion<T::Vector<S>>, machine: usize) {
+        let (mut head, mut tail) = (insertion.heads[machine], insertion.tails[machine]);
+        if SETUPS {
+            head = self.sum(head, insertion.setups_before[machine]);
+            tail = self.sum(tail, insertion.setups_after[machine]);
+        }
+        insertion.end = self.sum(self.most(insertion.end, head), insertion.times[machine]);
+        insertion.makespan = self.most(insertion.makespan, self.sum(insertion.end, tail));
     }
 
     #[inline(always)]
