@@ -18,5 +18,6 @@ mod settings;
 mod telemetry;
 #[cfg(test)]
 mod testing;
+mod trials;
 
 pub use cli::main;

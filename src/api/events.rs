@@ -1,9 +1,9 @@
 //! From what a search reports to what its stream carries.
 
-use super::proto;
+use super::{algorithms::Entry, proto};
 use crate::{
     model::Problem,
-    search::{Progress, Sizing},
+    search::{Algorithm, Progress, Rival, Sizing},
 };
 
 impl From<&Progress> for proto::Progress {
@@ -27,9 +27,25 @@ impl From<&Progress> for proto::Progress {
     }
 }
 
-impl From<&Sizing> for proto::Parameters {
-    fn from(sizing: &Sizing) -> Self {
-        Self { population: Some(sizing.population as u32), local_search_steps: Some(sizing.steps) }
+impl proto::Parameters {
+    pub fn with(self, sizing: Sizing) -> Self {
+        Self {
+            population: Some(sizing.population as u32),
+            local_search_steps: Some(sizing.steps),
+            ..self
+        }
+    }
+}
+
+impl From<Rival> for proto::BestRule {
+    fn from(Rival { rule, scheme, score, tried }: Rival) -> Self {
+        Self {
+            algorithm: Entry::of(Algorithm::Rule(rule)).name.into(),
+            scheme: proto::Scheme::from(scheme).into(),
+            objective: score.objective,
+            missed_deadlines: score.misses.count,
+            rules_tried: tried as u32,
+        }
     }
 }
 

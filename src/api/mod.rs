@@ -1,5 +1,6 @@
 //! The protobuf types, and the only ways between them and the model.
 
+pub mod algorithms;
 mod directory;
 mod evaluate;
 mod events;
@@ -22,7 +23,7 @@ pub use evaluate::evaluate;
 pub use fault::{Fault, Faults, Reason};
 pub use footprint::Footprint;
 pub use limits::Limits;
-pub use options::{DEFAULT_ALGORITHM, search_options};
+pub use options::{Settled, ValidOptions};
 pub use replan::prepare_replan;
 pub use solution::checked_solution;
 pub use source::Source;

@@ -2,92 +2,118 @@
 
 use std::time::Duration;
 
-use super::{Faults, Limits, Reason, fault::Place, proto, quoted};
-use crate::search::{Options, Parameters, StoppingRule};
+use super::{Fault, Faults, Limits, Reason, algorithms::Entry, fault::Place, proto};
+use crate::{
+    model::Problem,
+    search::{Options, StoppingRule},
+};
 
-pub const DEFAULT_ALGORITHM: &str = "hybrid";
+/// A population may hold this many times `limits.operations`.
+const LARGEST_POPULATION_AT_FULL_SIZE: usize = 128;
 
-/// `cores` is the most threads that a search can have.
-pub fn search_options(
-    given: &proto::SolveOptions,
-    limits: &Limits,
-    cores: usize,
-) -> Result<Options, Faults> {
-    let root = Place::root("options");
-    let mut faults = Faults::default();
-    if !["", DEFAULT_ALGORITHM].contains(&given.algorithm.as_str()) {
-        faults.add(&root.field("algorithm"), Reason::UnknownId, || {
-            format!("unknown algorithm {}; use {DEFAULT_ALGORITHM:?}", quoted(&given.algorithm))
-        });
+/// Options that are valid in themselves, and have yet to meet their problem.
+pub struct ValidOptions {
+    entry: &'static Entry,
+    given: proto::Parameters,
+    options: Options,
+}
+
+/// Options for one problem.
+#[derive(Clone, Copy)]
+pub struct Settled {
+    pub options: Options,
+    /// Those in effect, but for what the search itself chooses.
+    pub parameters: proto::Parameters,
+}
+
+impl ValidOptions {
+    /// `cores` is the most threads that a search can have.
+    pub fn new(given: &proto::SolveOptions, limits: &Limits, cores: usize) -> Result<Self, Faults> {
+        let parameters = given.parameters.unwrap_or_default();
+        let entry = Entry::named(&given.algorithm, "options.algorithm").map_err(Faults::from);
+        let entry =
+            entry.and_then(|it| it.check(&parameters, "options.parameters", limits).map(|()| it));
+        let (entry, stopping) = Faults::both(entry, stopping_rule(given, limits))?;
+        let options = Options {
+            algorithm: entry.algorithm,
+            // A drawn seed is small enough to copy by eye, and to survive JavaScript.
+            seed: given.seed.unwrap_or_else(|| rand::random::<u32>().into()),
+            threads: if given.threads == 0 { cores } else { cores.min(given.threads as usize) },
+            stopping: StoppingRule { usual_generations: entry.generations, ..stopping },
+            parameters: Default::default(),
+        };
+        Ok(Self { entry, given: parameters, options })
     }
+
+    /// The time limit in effect.
+    pub fn own_time(&self) -> Option<Duration> {
+        self.options.stopping.own_time()
+    }
+
+    pub fn settle(&self, problem: &Problem, limits: &Limits) -> Result<Settled, Faults> {
+        self.entry.accept(problem)?;
+        let parameters = self.entry.in_effect(&self.given, problem);
+        let most = LARGEST_POPULATION_AT_FULL_SIZE * limits.operations / problem.operation_count();
+        for (name, size) in
+            [("population", parameters.population()), ("passes", parameters.passes())]
+        {
+            if size as usize > most {
+                let description = format!(
+                    "{size} is past the limit of {most} for a problem this large; ask for less, or raise limits.operations"
+                );
+                return Err(Fault::new(
+                    format!("options.parameters.{name}"),
+                    Reason::OverLimit,
+                    description,
+                )
+                .into());
+            }
+        }
+        Ok(Settled {
+            options: Options { parameters: (&parameters).into(), ..self.options },
+            parameters,
+        })
+    }
+}
+
+fn stopping_rule(given: &proto::SolveOptions, limits: &Limits) -> Result<StoppingRule, Faults> {
+    let (root, mut faults) = (Place::root("options"), Faults::default());
+    let mut refuse =
+        |field, reason, remedy: &str| faults.add(&root.field(field), reason, || remedy.into());
     if given.target_objective.is_some_and(|target| !target.is_finite()) {
-        faults.add(&root.field("target_objective"), Reason::BadValue, || {
-            "give a finite number".into()
-        });
+        refuse("target_objective", Reason::BadValue, "give a finite number");
     }
     if given.max_stalled_generations == Some(0) {
-        faults.add(&root.field("max_stalled_generations"), Reason::BadValue, || {
-            "give at least 1".into()
-        });
+        refuse("max_stalled_generations", Reason::BadValue, "give at least 1");
     }
-    let stopping = StoppingRule {
-        time_limit: given
-            .time_limit
-            .and_then(|limit| time_limit(limit, limits, &root, &mut faults)),
+    if given.min_diversity.is_some_and(|least| !(0.0..=1.0).contains(&least)) {
+        refuse("min_diversity", Reason::BadValue, "give a number from 0 to 1");
+    }
+    let seconds = given.time_limit.map(|limit| limit.as_secs_f64());
+    match seconds {
+        Some(seconds @ ..=0.0) => {
+            refuse(
+                "time_limit",
+                Reason::BadValue,
+                &format!("{seconds} s is no time; give more, or leave it out"),
+            );
+        }
+        Some(seconds) if seconds > limits.time_limit.as_secs_f64() => {
+            let most = humantime::format_duration(limits.time_limit);
+            let remedy = format!(
+                "{seconds} s is past the limit of {most}; ask for less, or raise limits.time_limit"
+            );
+            refuse("time_limit", Reason::OverLimit, &remedy);
+        }
+        _ => {}
+    }
+    faults.into_result()?;
+    Ok(StoppingRule {
+        time_limit: seconds.map(Duration::from_secs_f64),
         max_generations: given.max_generations,
         max_stalled_generations: given.max_stalled_generations,
         target_objective: given.target_objective,
-        cutoff: None,
-    };
-    let parameters = parameters(given.parameters.unwrap_or_default(), limits, &root, &mut faults);
-    faults.into_result()?;
-    Ok(Options {
-        // A drawn seed is small enough to copy by eye, and to survive JavaScript.
-        seed: given.seed.unwrap_or_else(|| rand::random::<u32>().into()),
-        threads: if given.threads == 0 { cores } else { cores.min(given.threads as usize) },
-        stopping,
-        parameters,
+        min_diversity: given.min_diversity,
+        ..Default::default()
     })
-}
-
-fn time_limit(
-    given: proto::Duration,
-    limits: &Limits,
-    root: &Place,
-    faults: &mut Faults,
-) -> Option<Duration> {
-    let (place, seconds) = (root.field("time_limit"), given.as_secs_f64());
-    if seconds <= 0.0 {
-        faults.add(&place, Reason::BadValue, || {
-            format!("{seconds} s is no time; give more, or leave it out")
-        });
-    } else if seconds > limits.time_limit.as_secs_f64() {
-        let most = humantime::format_duration(limits.time_limit);
-        faults.add(&place, Reason::OverLimit, || {
-            format!(
-                "{seconds} s is past the limit of {most}; ask for less, or raise limits.time_limit"
-            )
-        });
-    }
-    Duration::try_from_secs_f64(seconds).ok()
-}
-
-fn parameters(
-    given: proto::Parameters,
-    limits: &Limits,
-    root: &Place,
-    faults: &mut Faults,
-) -> Parameters {
-    let parent = root.field("parameters");
-    let place = parent.field("population");
-    let population = given.population.map(|size| size as usize);
-    match population {
-        Some(0) => faults.add(&place, Reason::BadValue, || "give at least 1".into()),
-        Some(size) if size > limits.population => faults.add(&place, Reason::OverLimit, || {
-            let most = limits.population;
-            format!("{size} is past the limit of {most}; ask for less, or raise limits.population")
-        }),
-        _ => {}
-    }
-    Parameters { population, local_search_steps: given.local_search_steps }
 }

@@ -8,6 +8,12 @@ pub use generated::{
 /// The compiled protos, for reflection.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
+pub static POOL: std::sync::LazyLock<prost_reflect::DescriptorPool> =
+    std::sync::LazyLock::new(|| {
+        prost_reflect::DescriptorPool::decode(DESCRIPTORS)
+            .expect("the built-in descriptors are valid")
+    });
+
 #[allow(clippy::all, unused, reason = "generated code")]
 mod generated {
     pub mod google {

@@ -3,7 +3,7 @@
 use std::{fmt::Display, io, process::ExitCode};
 
 use crate::{
-    api::{Faults, proto},
+    api::{Fault, Faults, proto},
     error::Error,
 };
 
@@ -53,6 +53,12 @@ impl Failure {
 impl From<Faults> for Failure {
     fn from(faults: Faults) -> Self {
         Self::Input(faults.to_string())
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Faults::from(fault).into()
     }
 }
 

@@ -14,29 +14,29 @@ use crate::{
     formats::{File, Hints},
 };
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct ProblemArgs {
     /// The problem: JSON, .prb, .fjs, or a job shop or flow shop as a table of numbers. "-" is standard input
     #[arg(required_unless_present = "example", conflicts_with = "example")]
     pub file: Option<PathBuf>,
     /// Take a built-in problem instead; `shopwright examples` lists them
     #[arg(long, value_name = "NAME")]
-    example: Option<String>,
+    pub example: Option<String>,
     /// Which problem to take from a collection: its name, or its position from 1
     #[arg(long, value_name = "NAME")]
-    instance: Option<String>,
+    pub instance: Option<String>,
     /// For numbers that could be read in two ways, such as or-library or flexible [default: the one that fits]
     #[arg(long, value_name = "NAME")]
-    layout: Option<String>,
+    pub layout: Option<String>,
     /// Keep one order of lots on every machine. With =false, let them overtake whatever the file says
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    same_job_order: Option<bool>,
+    pub same_job_order: Option<bool>,
     /// Replan from this solution: pin what it had started by --now, and start the search from the rest
     #[arg(long, value_name = "SOLUTION")]
-    baseline: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
     /// The present: an offset, or a time such as "2027-03-26 14:00" in the problem's zone
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    now: Option<String>,
+    pub now: Option<String>,
 }
 
 impl ProblemArgs {

@@ -1,17 +1,23 @@
 //! The command line.
 
+mod algorithms;
+mod bench;
 mod check;
+mod comparison;
 mod convert;
 mod examples;
 mod failure;
+mod history;
 mod input;
 mod moment;
 mod output;
 mod progress;
 mod remote;
+mod search_args;
 mod serve;
 mod solve;
 mod summary;
+mod table;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -51,6 +57,8 @@ enum Command {
     Check(check::Check),
     Convert(convert::Convert),
     Examples(examples::Examples),
+    Algorithms(algorithms::Algorithms),
+    Bench(Box<bench::Bench>),
     Serve(serve::Serve),
 }
 
@@ -73,6 +81,8 @@ fn run(cli: Cli) -> Result<Verdict, Failure> {
         Command::Check(command) => command.run(&settings),
         Command::Convert(command) => command.run(&settings),
         Command::Examples(command) => command.run(),
+        Command::Algorithms(command) => command.run(&settings),
+        Command::Bench(command) => block_on(command.run(settings)),
         Command::Serve(command) => block_on(command.run(settings)),
     }
 }

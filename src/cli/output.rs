@@ -19,33 +19,16 @@ pub struct Outputs(Vec<PathBuf>);
 impl Outputs {
     /// Refuses now what could not be written after a long search.
     pub fn prepare(paths: Vec<PathBuf>, input: Option<&Path>) -> Result<Self, Failure> {
-        let input = input.and_then(|path| fs::canonicalize(path).ok());
         for path in paths.iter().filter(|&path| path != STANDARD_OUTPUT) {
-            let refuse =
-                |why: &str| Err(Failure::Input(format!("cannot write {}: {why}", path.display())));
-            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-                return refuse("end its name in .json, or give - for standard output");
-            } else if path.is_dir() {
-                return refuse("it is a folder");
-            } else if input.is_some() && fs::canonicalize(path).ok() == input {
-                return refuse("it is the input; choose another name");
-            } else if let Err(error) = draft(path) {
-                return refuse(&match error.kind() {
-                    io::ErrorKind::NotFound => "its folder does not exist".into(),
-                    kind => format!("its folder: {kind}"),
-                });
-            }
+            prepare_file(path, &["json"], input)?;
         }
         Ok(Self(paths))
     }
 
     /// Writes all that it can before it reports a failure. A file is replaced whole or not at all.
     pub fn write(&self, message: &impl Serialize) -> Result<(), Failure> {
-        let results = self.0.iter().map(|path| {
-            write(path, message).map_err(|error| {
-                Failure::Other(format!("cannot write {}: {error}", path.display()))
-            })
-        });
+        let results =
+            self.0.iter().map(|path| write(path, message).map_err(|it| unwritten(path, &it)));
         results.collect::<Vec<_>>().into_iter().collect()
     }
 
@@ -57,6 +40,32 @@ impl Outputs {
         }
         print(text)
     }
+}
+
+/// A draft of the file, which must have one of these extensions.
+pub fn prepare_file(
+    path: &Path,
+    extensions: &[&str],
+    input: Option<&Path>,
+) -> Result<NamedTempFile, Failure> {
+    let refusal = |why: &str| Failure::Input(format!("cannot write {}: {why}", path.display()));
+    let extension = path.extension().unwrap_or_default();
+    let input = input.and_then(|path| fs::canonicalize(path).ok());
+    if !extensions.iter().any(|it| extension.eq_ignore_ascii_case(it)) {
+        return Err(refusal(&format!("end its name in .{}", extensions.join(" or ."))));
+    } else if path.is_dir() {
+        return Err(refusal("it is a folder"));
+    } else if input.is_some() && fs::canonicalize(path).ok() == input {
+        return Err(refusal("it is the input; choose another name"));
+    }
+    draft(path).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => refusal("its folder does not exist"),
+        kind => refusal(&format!("its folder: {kind}")),
+    })
+}
+
+pub fn unwritten(path: &Path, error: &io::Error) -> Failure {
+    Failure::Other(format!("cannot write {}: {error}", path.display()))
 }
 
 pub fn print(text: &str) -> Result<(), Failure> {

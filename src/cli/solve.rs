@@ -1,16 +1,18 @@
 //! `shopwright solve`.
 
-use std::{num::NonZero, path::PathBuf, pin::Pin, sync::Arc, time::Duration};
+use std::{path::PathBuf, pin::Pin, sync::Arc, time::Duration};
 
 use tokio::signal::ctrl_c;
 use tokio_stream::{Stream, StreamExt};
 
 use super::{
     Failure, Verdict,
+    history::History,
     input::{Input, ProblemArgs},
     output::{self, Outputs},
     progress::ProgressDisplay,
     remote::RemoteArgs,
+    search_args::SearchArgs,
     summary::{self, Setting, Summary},
 };
 use crate::{
@@ -27,46 +29,25 @@ use crate::{
   shopwright solve plant.json --time-limit 10s --output schedule.json
   shopwright solve jobshop1.txt --instance ft10 --seed 1 --max-generations 50
   shopwright solve plant.json --baseline schedule.json --now 2027-03-26T14:00
+  shopwright solve --example bagchi --algorithm soares --set population=50 --history run.csv
   shopwright solve plant.json --server http://localhost:50051
 
 With no stopping rule, the search ends when it has converged, or after 30 s.
 Ctrl-C stops it and still writes the best schedule.")]
+#[command(mut_arg("file", |file| file.required_unless_present("parameters")))]
 pub struct Solve {
     #[command(flatten)]
     problem: ProblemArgs,
     /// Write the solution to this .json file, or with "-" to standard output. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
+    /// Write each generation's statistics to this file
+    #[arg(long, value_name = "FILE.csv")]
+    history: Option<PathBuf>,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
     remote: RemoteArgs,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Search")]
-struct SearchArgs {
-    /// Search for this long, such as 500ms, 10s or 2m
-    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
-    time_limit: Option<Duration>,
-    /// Stop after this generation. With --seed and no time limit, the result can be repeated
-    #[arg(long, value_name = "N")]
-    max_generations: Option<u32>,
-    /// Stop after this many generations in a row with no better schedule
-    #[arg(long, value_name = "N")]
-    max_stalled_generations: Option<NonZero<u32>>,
-    /// Stop as soon as the objective is this low
-    #[arg(long, value_name = "VALUE")]
-    target_objective: Option<f64>,
-    /// The seed of the random numbers [default: drawn, and shown in the summary]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// Search on this many threads [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1024))]
-    threads: Option<u32>,
-    /// The algorithm [default: hybrid]
-    #[arg(long, value_name = "NAME")]
-    algorithm: Option<String>,
 }
 
 /// A search under way, here or on a server.
@@ -77,11 +58,20 @@ struct Search {
 }
 
 impl Solve {
-    pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
-        let outputs = Outputs::prepare(self.output.clone(), self.problem.file.as_deref())?;
+    pub async fn run(mut self, settings: Settings) -> Result<Verdict, Failure> {
+        let (mut options, named_problem) = self.search.options(&settings.limits)?;
+        // Hanging up leaves only what has already arrived.
+        options.stream_improvements = self.remote.server.is_some();
+        if self.problem.file.is_none() && self.problem.example.is_none() {
+            let missing = || Failure::Input("--parameters names no PROBLEM; give a file".into());
+            self.problem.file = Some(named_problem.ok_or_else(missing)?);
+        }
+        let file = self.problem.file.as_deref();
+        let outputs = Outputs::prepare(self.output.clone(), file)?;
+        let mut history =
+            self.history.as_deref().map(|path| History::prepare(path, file)).transpose()?;
         let (problem, input) = self.problem.load(&settings.limits)?;
         let (name, setting) = (problem.name.clone(), Setting::of(&problem));
-        let options = self.search.options(self.remote.server.is_some());
         let request =
             proto::SolveRequest { source: Some(Source::Problem(problem)), options: Some(options) };
         let search = match &self.remote.server {
@@ -90,12 +80,13 @@ impl Solve {
         };
         drop(input);
 
-        let (started, finished) = search.follow(&name, self.search.time_limit).await?;
+        let (started, finished) =
+            search.follow(&name, self.search.effort.time_limit, &mut history).await?;
         let solution = finished
             .solution
             .as_ref()
             .ok_or(Failure::Other("the result has no solution".into()))?;
-        let written = outputs.write(solution);
+        let written = outputs.write(solution).and(history.map_or(Ok(()), History::finish));
         outputs.tell(&format!(
             "{}\n{}",
             Summary::of(solution, &setting),
@@ -110,7 +101,8 @@ impl Solve {
         input: &Input,
         settings: Settings,
     ) -> Result<Search, Failure> {
-        let threads = self.search.threads.map_or(settings.threads.get(), |count| count as usize);
+        let threads =
+            self.search.effort.threads.map_or(settings.threads.get(), |count| count as usize);
         let run = Runner::new(threads, settings.admission, settings.limits)
             .solve(request, None)
             .await
@@ -140,29 +132,13 @@ impl Solve {
     }
 }
 
-impl SearchArgs {
-    fn options(&self, is_remote: bool) -> proto::SolveOptions {
-        proto::SolveOptions {
-            time_limit: self.time_limit.map(Into::into),
-            max_generations: self.max_generations,
-            max_stalled_generations: self.max_stalled_generations.map(NonZero::get),
-            target_objective: self.target_objective,
-            seed: self.seed,
-            threads: self.threads.unwrap_or(0),
-            algorithm: self.algorithm.clone().unwrap_or_default(),
-            // Hanging up leaves only what has already arrived.
-            stream_improvements: is_remote,
-            parameters: None,
-        }
-    }
-}
-
 impl Search {
     /// Shows progress until the search ends. Ctrl-C ends it early.
     async fn follow(
         mut self,
         name: &str,
         time_limit: Option<Duration>,
+        history: &mut Option<History>,
     ) -> Result<(proto::Started, proto::Finished), Failure> {
         let mut started = proto::Started::default();
         let mut so_far = proto::Finished {
@@ -189,6 +165,7 @@ impl Search {
                 }
                 Event::Progress(progress) => {
                     display.show(&progress);
+                    history.iter_mut().for_each(|history| history.add(&progress));
                     (so_far.generations, so_far.evaluations) =
                         (progress.generation(), progress.evaluations);
                     so_far.elapsed = progress.elapsed;
@@ -199,11 +176,4 @@ impl Search {
         }
         Ok((started, so_far))
     }
-}
-
-/// A bare number is seconds.
-fn parse_duration(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let duration = seconds.or_else(|| humantime::parse_duration(text).ok());
-    duration.filter(|it| !it.is_zero()).ok_or("give a positive time, such as 500ms, 10s or 2m")
 }

@@ -1,5 +1,6 @@
 //! Files in and out.
 
+mod best_known;
 mod collection;
 mod flexible;
 mod flow_shop;
@@ -8,8 +9,10 @@ pub mod json;
 mod json_scan;
 mod layouts;
 mod locate;
+mod par;
 mod prb;
 mod shop;
+mod spreadsheet_text;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -17,7 +20,8 @@ mod words;
 
 use std::path::Path;
 
-use crate::api::{self, Fault, Faults, Limits, Reason, ValidProblem, proto};
+use crate::api::{self, Fault, Faults, Limits, Reason, ValidProblem, algorithms::Entry, proto};
+pub use spreadsheet_text::as_text;
 
 /// A file's name and bytes.
 #[derive(Clone, Copy)]
@@ -67,15 +71,20 @@ impl File<'_> {
 
     /// Reads a problem, which has yet to be validated.
     pub fn problem(self, hints: Hints, limits: &Limits) -> Result<proto::Problem, Faults> {
-        let text = text::decode(self.content).map_err(|misread| self.fault(misread))?;
-        self.parse(&text, hints, limits).map_err(|misread| self.fault(misread))
+        self.read(|text| self.parse(text, hints, limits))
     }
 
     /// Reads a `Solution`, or a bare `Schedule`.
     pub fn solution(self, limits: &Limits) -> Result<proto::Solution, Faults> {
-        text::decode(self.content)
-            .and_then(|text| json::solution(&text, limits))
-            .map_err(|misread| self.fault(misread))
+        self.read(|text| json::solution(text, limits))
+    }
+
+    pub fn par(self, entry: &Entry, limits: &Limits) -> Result<par::Par, Faults> {
+        self.read(|text| par::read(text, entry, limits))
+    }
+
+    pub fn best_known(self) -> Result<best_known::BestKnown, Faults> {
+        self.read(best_known::BestKnown::read)
     }
 
     /// Says of faults in the problem that they are in this file, and on which line where it is JSON.
@@ -87,6 +96,10 @@ impl File<'_> {
             }
         }
         faults
+    }
+
+    fn read<T>(self, read: impl FnOnce(&str) -> Result<T, Misread>) -> Result<T, Faults> {
+        text::decode(self.content).and_then(|text| read(&text)).map_err(|it| self.fault(it))
     }
 
     fn parse(self, text: &str, hints: Hints, limits: &Limits) -> Result<proto::Problem, Misread> {

@@ -40,8 +40,21 @@ impl Problem {
     /// The mode that an operation had in the baseline, if it can still run on that machine.
     pub fn former_mode(&self, operation: OperationId) -> Option<ModeId> {
         let Former { ref machine, start, end } = *self.former(operation)?;
+        self.mode_of(&Placement { operation, machine: *machine.as_ref().ok()?, start, end })
+    }
+
+    /// Of several on the placement's machine, one that has its length.
+    pub fn mode_of(
+        &self,
+        &Placement { operation, machine, start, end }: &Placement,
+    ) -> Option<ModeId> {
+        let misfits = |mode: &Mode| match mode.duration {
+            0 => end != start,
+            _ => self.span(mode, start).end != end,
+        };
         let modes = self.operations[operation].modes.iter();
-        let on_machine = modes.filter(|&id| *machine == Ok(self.modes[id].machine));
-        on_machine.min_by_key(|&id| self.span(&self.modes[id], start).end != end)
+        modes
+            .filter(|&id| self.modes[id].machine == machine)
+            .min_by_key(|&id| misfits(&self.modes[id]))
     }
 }

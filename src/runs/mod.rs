@@ -27,7 +27,7 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use tracing::{Instrument, Span, info_span};
 
 use crate::{
-    api::{self, Faults, Limits, Source, proto},
+    api::{Faults, Limits, Source, ValidOptions, proto},
     error::{Error, Result},
 };
 pub use admission::Capacity;
@@ -72,19 +72,22 @@ impl Runner {
             return Err(Error::ShuttingDown);
         }
         let given = request.options.unwrap_or_default();
-        let options = api::search_options(&given, &self.limits, self.cores.count());
+        let options = ValidOptions::new(&given, &self.limits, self.cores.count());
         // The place comes first, so that a full queue costs no validation.
-        let own_time = options.as_ref().ok().and_then(|it| it.stopping.own_time());
+        let own_time = options.as_ref().ok().and_then(ValidOptions::own_time);
         let call_time = deadline.map(|deadline| deadline - Instant::now());
         let ticket = self
             .admission
             .enter(own_time.into_iter().chain(call_time).fold(self.limits.time_limit, Ord::min))?;
 
         let source = Source::from(request.source);
-        let validate = move |limits: &Limits| Faults::both(options, source.validate(limits));
-        let (options, valid) = self.compute(validate).instrument(info_span!("validate")).await?;
+        let validate = move |limits: &Limits| {
+            let (options, valid) = Faults::both(options, source.validate(limits))?;
+            Ok((options.settle(&valid.problem, limits)?, valid))
+        };
+        let (settled, valid) = self.compute(validate).instrument(info_span!("validate")).await?;
         Ok(self.start(
-            Brief { valid, options, stream_improvements: given.stream_improvements, deadline },
+            Brief { valid, settled, stream_improvements: given.stream_improvements, deadline },
             ticket,
         ))
     }

@@ -14,7 +14,7 @@ use super::{
     mailbox::{Mailbox, News},
 };
 use crate::{
-    api::{self, ValidProblem, proto},
+    api::{self, Settled, ValidProblem, algorithms::Entry, proto},
     error::{Error, Result},
     model::{Problem, Schedule},
     search::{self, Host, Options, Progress, Sizing, StopReason, Turn},
@@ -23,7 +23,7 @@ use crate::{
 /// A valid request.
 pub struct Brief {
     pub valid: ValidProblem,
-    pub options: Options,
+    pub settled: Settled,
     pub stream_improvements: bool,
     pub deadline: Option<Instant>,
 }
@@ -34,6 +34,7 @@ pub struct Supervisor {
     problem: Problem,
     warnings: Vec<proto::Warning>,
     options: Options,
+    parameters: proto::Parameters,
     stream_improvements: bool,
     /// What it means when the search reaches its cutoff.
     cutoff_reason: proto::StopReason,
@@ -47,7 +48,7 @@ impl Supervisor {
     pub fn new(brief: Brief, longest: Duration, cores: Arc<Cores>, control: Arc<Control>) -> Self {
         let Brief {
             valid: ValidProblem { problem, warnings },
-            mut options,
+            settled: Settled { mut options, parameters },
             stream_improvements,
             deadline,
         } = brief;
@@ -66,6 +67,7 @@ impl Supervisor {
             problem,
             warnings,
             options,
+            parameters,
             stream_improvements,
             cutoff_reason,
             cores,
@@ -97,6 +99,7 @@ impl Supervisor {
             generations: generation,
             evaluations,
             elapsed: Some(elapsed.into()),
+            best_rule: outcome.rival.map(Into::into),
         };
         self.journal.finished(&finished);
         Ok(finished)
@@ -116,6 +119,7 @@ impl Supervisor {
             StopReason::Cutoff => self.cutoff_reason,
             StopReason::MaxGenerations => proto::StopReason::MaxGenerations,
             StopReason::Converged => proto::StopReason::Converged,
+            StopReason::Complete => proto::StopReason::Complete,
         }
     }
 }
@@ -140,14 +144,14 @@ impl Host for Supervisor {
         Box::new(self.cores.take_turn())
     }
 
-    fn started(&self, engine: &'static str, sizing: &Sizing) {
+    fn started(&self, engine: &'static str, sizing: Option<Sizing>) {
         let started = proto::Started {
             run_id: self.journal.run_id.to_string(),
             seed: self.options.seed,
-            algorithm: api::DEFAULT_ALGORITHM.into(),
+            algorithm: Entry::of(self.options.algorithm).name.into(),
             engine: engine.into(),
             threads: self.options.threads as u32,
-            parameters: Some(sizing.into()),
+            parameters: Some(sizing.map_or(self.parameters, |it| self.parameters.with(it))),
             warnings: self.warnings.clone(),
             size: Some((&self.problem).into()),
         };

@@ -5,7 +5,8 @@ use crate::testing::generations;
 
 fn brief(runner: &Runner) -> Brief {
     let valid = Source::Example("sasm-jssp3".into()).validate(&runner.limits).unwrap();
-    Brief { valid, options: generations(3), stream_improvements: false, deadline: None }
+    let settled = crate::api::Settled { options: generations(3), parameters: Default::default() };
+    Brief { valid, settled, stream_improvements: false, deadline: None }
 }
 
 async fn last_event(runner: &Runner, brief: Brief) -> Result<Event> {

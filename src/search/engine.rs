@@ -1,4 +1,4 @@
-//! What the genetic loop needs from a representation of schedules.
+//! What the hybrid algorithm needs from a representation of schedules.
 
 use std::time::Duration;
 
@@ -26,6 +26,9 @@ pub trait Engine: Sync {
         effort: &mut Effort,
     ) -> Self::Individual;
 
+    /// The individual that comes nearest to a schedule from elsewhere.
+    fn adopt(&self, schedule: &Schedule) -> Self::Individual;
+
     /// From 0 for clones up to 1.
     fn distance(&self, a: &Self::Individual, b: &Self::Individual) -> f64;
 
@@ -48,7 +51,24 @@ pub struct Appetite {
     pub patience: u32,
 }
 
-/// The steps of local search that one child may take.
+/// The steps of local search that each child of a generation gets.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    pub steps: u32,
+    /// It decides how often a child looks up from its work.
+    pub steps_per_second: f64,
+}
+
+impl Allowance {
+    pub const NONE: Self = Self::of(0);
+
+    /// For steps that each evaluate a whole schedule.
+    pub const fn of(steps: u32) -> Self {
+        Self { steps, steps_per_second: 0.0 }
+    }
+}
+
+/// One child's use of its [`Allowance`].
 pub struct Effort<'a> {
     /// The share of the whole search's budget that is spent.
     pub maturity: f64,
@@ -64,12 +84,11 @@ impl<'a> Effort<'a> {
     const POLL_INTERVAL: Duration = Duration::from_micros(200);
 
     pub fn new(
-        allowed: u32,
-        appetite: Appetite,
+        Allowance { steps: allowed, steps_per_second }: Allowance,
         turn: Box<dyn Turn + 'a>,
         interrupted: &'a dyn Fn() -> bool,
     ) -> Self {
-        let steps_between_polls = appetite.steps_per_second * Self::POLL_INTERVAL.as_secs_f64();
+        let steps_between_polls = steps_per_second * Self::POLL_INTERVAL.as_secs_f64();
         let steps_between_polls = (steps_between_polls as u32).max(1);
         Self {
             maturity: 0.0,
@@ -83,17 +102,8 @@ impl<'a> Effort<'a> {
     }
 
     /// For a caller that has a core to itself, and never stops early.
-    pub fn undisturbed(allowed: u32) -> Self {
-        let (turn, interrupted) = (Box::new(()), &|| false);
-        Self {
-            maturity: 0.0,
-            allowed,
-            taken: 0,
-            steps_between_polls: u32::MAX,
-            next_poll: 0,
-            turn,
-            interrupted,
-        }
+    pub fn undisturbed(steps: u32) -> Self {
+        Self::new(Allowance { steps, steps_per_second: f64::INFINITY }, Box::new(()), &|| false)
     }
 
     /// Takes one step, unless the steps are spent or the search is over.

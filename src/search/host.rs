@@ -16,7 +16,7 @@ pub trait Host: Sync {
     fn take_turn(&self) -> Box<dyn Turn + '_>;
 
     /// Called once, before the first generation.
-    fn started(&self, engine: &'static str, sizing: &Sizing);
+    fn started(&self, engine: &'static str, sizing: Option<Sizing>);
 
     /// Called for every generation, and must not block. `new_best` is given where the generation
     /// found a better schedule, and makes it on demand.

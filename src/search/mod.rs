@@ -1,14 +1,19 @@
-//! The hybrid genetic algorithm: one loop, over the engine that suits the problem.
+//! The algorithms: one loop, with the hybrid genetic algorithm, a published one or a rule inside it.
 //!
 //! Nothing here reads a clock, prints or waits for anyone: the [`Host`] does what is needed of that.
 
 mod engine;
-mod genetic;
+mod evolution;
 pub mod graph;
 mod host;
+mod hybrid;
+mod order;
 mod overtaking;
+mod papers;
+mod parameters;
 pub mod permutation;
-mod population;
+mod round;
+mod rules;
 mod sequence;
 mod setup_times;
 mod sizing;
@@ -20,19 +25,29 @@ mod timeline;
 
 pub use engine::{Effort, Engine, Rng};
 pub use host::{Host, Turn};
-pub use sizing::{Parameters, Sizing};
+pub use papers::{Crossover, Feature, Mutation, Selection};
+pub use parameters::{Algorithm, Initialization, Parameters};
+pub use round::Round;
+pub use rules::{Rival, Rule};
+pub use sequence::Scheme;
+pub use sizing::Sizing;
 pub use statistics::Progress;
 pub use stopping::{StopReason, StoppingRule};
 
 use crate::model::{Problem, Schedule};
-use genetic::evolve;
+use engine::Allowance;
+use evolution::{Member, Method, evolve};
 use graph::GraphEngine;
+use hybrid::Hybrid;
 use overtaking::OvertakingEngine;
+use papers::{Maqsood, Mirabi, Serrels, Soares};
 use permutation::{PermutationEngine, isa::InstructionSet};
+use rules::Dispatcher;
 use timeline::TimelineEngine;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
+    pub algorithm: Algorithm,
     pub seed: u64,
     pub threads: usize,
     pub stopping: StoppingRule,
@@ -44,22 +59,33 @@ pub struct Outcome {
     pub schedule: Schedule,
     pub reason: StopReason,
     pub progress: Progress,
+    /// For the default algorithm: the best of the dispatching rules.
+    pub rival: Option<Rival>,
 }
 
-/// Searches on the current rayon pool until a stopping rule is met.
+/// Searches on the current rayon pool until a stopping rule is met. The algorithm must be able to
+/// express the problem.
 pub fn solve(problem: &Problem, options: &Options, host: &dyn Host) -> Outcome {
-    let is_plain = GraphEngine::suits(problem);
+    match options.algorithm {
+        Algorithm::Hybrid => solve_by_hybrid(problem, options, host),
+        Algorithm::Soares => evolve(problem, Soares::new(problem), options, host),
+        Algorithm::Mirabi => evolve(problem, Mirabi::new(problem), options, host),
+        Algorithm::Maqsood => evolve(problem, Maqsood::new(problem), options, host),
+        Algorithm::Serrels => evolve(problem, Serrels::new(problem), options, host),
+        Algorithm::Rule(rule) => evolve(problem, Dispatcher::new(problem, rule), options, host),
+    }
+}
+
+fn solve_by_hybrid(problem: &Problem, options: &Options, host: &dyn Host) -> Outcome {
+    let (is_plain, graph) = (GraphEngine::suits(problem), || GraphEngine::new(problem));
     let line =
         is_plain.then(|| PermutationEngine::new(problem, InstructionSet::widest())).flatten();
     match (line, problem.same_job_order) {
-        (Some(line), true) if line.is_exact() => evolve(problem, &line, options, host),
-        (Some(line), false) => evolve(
-            problem,
-            &OvertakingEngine { line, graph: GraphEngine::new(problem) },
-            options,
-            host,
-        ),
-        (None, false) if is_plain => evolve(problem, &GraphEngine::new(problem), options, host),
-        _ => evolve(problem, &TimelineEngine::new(problem), options, host),
+        (Some(line), true) if line.is_exact() => evolve(problem, Hybrid::on(line), options, host),
+        (Some(line), false) => {
+            evolve(problem, Hybrid::on(OvertakingEngine { line, graph: graph() }), options, host)
+        }
+        (None, false) if is_plain => evolve(problem, Hybrid::on(graph()), options, host),
+        _ => evolve(problem, Hybrid::on(TimelineEngine::new(problem)), options, host),
     }
 }

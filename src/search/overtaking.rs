@@ -17,7 +17,7 @@ pub struct OvertakingEngine<'a> {
 
 impl OvertakingEngine<'_> {
     fn relax(&self, permutation: &Permutation) -> Individual {
-        self.graph.individual(self.line.sequence(permutation))
+        self.graph.individual(self.line.sequence(&permutation.order))
     }
 }
 
@@ -51,6 +51,10 @@ impl Engine for OvertakingEngine<'_> {
         };
         let found = self.relax(&self.line.improve(permutation, rng, effort));
         (if found.score <= start.score { found } else { start }, None)
+    }
+
+    fn adopt(&self, schedule: &Schedule) -> Self::Individual {
+        (self.graph.adopt(schedule), None)
     }
 
     fn distance(&self, a: &Self::Individual, b: &Self::Individual) -> f64 {

@@ -1,13 +1,6 @@
 //! How large a population the problem and the budget can afford.
 
-use super::{Options, engine::Appetite};
-
-/// What the caller fixed; the rest is chosen.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Parameters {
-    pub population: Option<usize>,
-    pub local_search_steps: Option<u32>,
-}
+use super::{Options, Parameters, engine::Appetite};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sizing {
@@ -43,7 +36,7 @@ impl Sizing {
         };
         let all_steps = seconds * appetite.steps_per_second;
         let affordable = (all_steps / appetite.steps_per_child / GENERATIONS_PER_MEMBER).sqrt();
-        let Parameters { population, local_search_steps } = options.parameters;
+        let Parameters { population, local_search_steps, .. } = options.parameters;
         let population = population.unwrap_or(affordable.clamp(1.0, largest).round() as usize);
         let steps = appetite.steps_per_child.min(all_steps / FEWEST_CHILDREN).ceil() as u32;
         let children = population.next_multiple_of(lanes);

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use super::{Engine, population::Population};
+use super::Round;
 use crate::model::Score;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
     pub generation: u32,
     pub elapsed: Duration,
+    /// So far, in any generation.
     pub best: Score,
     pub lower_bound: Score,
     pub mean: f64,
@@ -34,31 +35,32 @@ impl Tracker {
         Self { lower_bound, last: None }
     }
 
-    pub fn record<E: Engine>(
+    /// `scores` are the population's, best first.
+    pub fn record(
         &mut self,
-        population: &Population<E>,
-        evaluations: u64,
-        elapsed: Duration,
+        best: Score,
+        scores: impl Iterator<Item = Score>,
+        diversity: f64,
+        round: &Round,
     ) -> Progress {
-        let scores: Vec<Score> = population.scores().collect();
-        let objectives: Vec<f64> = scores.iter().map(|score| score.objective).collect();
-        let (best, average) = (scores[0], mean(&objectives));
+        let objectives: Vec<f64> = scores.map(|score| score.objective).collect();
+        let average = mean(&objectives);
         let squares: Vec<f64> = objectives.iter().map(|value| (value - average).powi(2)).collect();
         let top_mean =
             |percent: usize| mean(&objectives[..(objectives.len() * percent).div_ceil(100)]);
         let last = self.last.as_ref();
         let progress = Progress {
-            generation: last.map_or(0, |last| last.generation + 1),
-            elapsed,
+            generation: round.generation,
+            elapsed: round.elapsed(),
             best,
             lower_bound: self.lower_bound,
             mean: average,
             variance: mean(&squares),
             top_means: [10, 25, 50].map(top_mean),
-            diversity: population.diversity(),
+            diversity,
             improvement: last.map_or(0.0, |last| last.best.objective - best.objective),
             stalled: last.filter(|last| last.best <= best).map_or(0, |last| last.stalled + 1),
-            evaluations: last.map_or(0, |last| last.evaluations) + evaluations,
+            evaluations: last.map_or(0, |last| last.evaluations) + round.evaluations,
         };
         *self.last.insert(progress)
     }

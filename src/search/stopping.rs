@@ -15,6 +15,9 @@ pub struct StoppingRule {
     pub max_generations: Option<u32>,
     pub max_stalled_generations: Option<u32>,
     pub target_objective: Option<f64>,
+    pub min_diversity: Option<f64>,
+    /// What the algorithm's paper ran for. It applies where nothing else limits time or generations.
+    pub usual_generations: Option<u32>,
     /// The time that the surroundings allow. It ends a search, but is not there to be used up.
     pub cutoff: Option<Duration>,
 }
@@ -28,6 +31,8 @@ pub enum StopReason {
     Cutoff,
     MaxGenerations,
     Converged,
+    /// The algorithm has no further generations.
+    Complete,
 }
 
 impl StoppingRule {
@@ -51,10 +56,14 @@ impl StoppingRule {
             (self.own_time().is_some_and(|limit| elapsed >= limit), StopReason::TimeLimit),
             (self.cutoff.is_some_and(|cutoff| elapsed >= cutoff), StopReason::Cutoff),
             (
-                reached(self.max_generations.or(Some(u32::MAX)), generation),
+                reached(self.last_generation().or(Some(u32::MAX)), generation),
                 StopReason::MaxGenerations,
             ),
             (reached(self.patience(patience), stalled), StopReason::Converged),
+            (
+                self.min_diversity.is_some_and(|least| progress.diversity < least),
+                StopReason::Converged,
+            ),
         ]
         .into_iter()
         .find_map(|(met, reason)| met.then_some(reason))
@@ -70,7 +79,7 @@ impl StoppingRule {
         let time = self.own_time().map(|limit| limit.min(self.cutoff.unwrap_or(limit)));
         let shares = [
             time.map(|limit| progress.elapsed.div_duration_f64(limit)),
-            self.max_generations.map(|limit| f64::from(progress.generation) / f64::from(limit)),
+            self.last_generation().map(|limit| f64::from(progress.generation) / f64::from(limit)),
             self.patience(patience).map(|limit| f64::from(progress.stalled) / f64::from(limit)),
         ];
         shares.into_iter().flatten().fold(0.0, f64::max).min(1.0)
@@ -88,7 +97,12 @@ impl StoppingRule {
         self.time_limit.or((!self.has_budget()).then_some(DEFAULT_TIME))
     }
 
+    fn last_generation(&self) -> Option<u32> {
+        self.max_generations.or(self.usual_generations.filter(|_| !self.has_budget()))
+    }
+
     fn patience(&self, default: u32) -> Option<u32> {
-        self.max_stalled_generations.or((!self.has_budget()).then_some(default))
+        let applies = !self.has_budget() && self.usual_generations.is_none();
+        self.max_stalled_generations.or(applies.then_some(default))
     }
 }

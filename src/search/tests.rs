@@ -5,14 +5,9 @@ use serde_json::json;
 use super::*;
 use crate::{
     api::proto,
-    examples::Example,
     model::{bounds::lower_bound, check::check},
     testing::{solve, *},
 };
-
-fn example(name: &str) -> Problem {
-    model(&Example::named(name, "").unwrap().problem().unwrap())
-}
 
 #[test]
 fn the_optimum_lies_between_the_bound_and_the_result() {

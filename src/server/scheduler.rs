@@ -105,6 +105,17 @@ impl SchedulerService for Scheduler {
         .await
     }
 
+    async fn list_algorithms(
+        &self,
+        _: Request<ListAlgorithmsRequest>,
+    ) -> Answer<ListAlgorithmsResponse> {
+        self.compute(|limits| {
+            let algorithms = api::algorithms::ALL.iter().map(|it| it.describe(limits)).collect();
+            Ok(ListAlgorithmsResponse { algorithms })
+        })
+        .await
+    }
+
     async fn list_examples(&self, _: Request<ListExamplesRequest>) -> Answer<ListExamplesResponse> {
         let examples = examples::ALL.iter().map(examples::Example::describe).collect();
         Ok(Response::new(ListExamplesResponse { examples }))

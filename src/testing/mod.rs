@@ -9,7 +9,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use crate::{
-    api::{self, Limits, proto},
+    api::{self, Limits, algorithms::Entry, proto},
+    examples::Example,
     model::{Placement, Problem, Schedule, Score},
     search::{self, Host, Options, Outcome, Parameters, Progress, Sizing, StoppingRule, Turn},
 };
@@ -22,6 +23,10 @@ pub fn from_json(json: serde_json::Value) -> proto::Problem {
 
 pub fn model(problem: &proto::Problem) -> Problem {
     api::validate(problem, &Limits::default()).unwrap().problem
+}
+
+pub fn example(name: &str) -> Problem {
+    model(&Example::named(name, "").unwrap().problem().unwrap())
 }
 
 /// For a failure's message.
@@ -39,6 +44,30 @@ pub fn brief_generations(count: u32, steps: u32) -> Options {
         parameters: Parameters { local_search_steps: Some(steps), ..Default::default() },
         ..generations(count)
     }
+}
+
+/// An algorithm with its defaults, but for `settings`, which are as `--set` takes them. `None` where
+/// it refuses the problem.
+pub fn algorithm(
+    name: &str,
+    settings: &str,
+    problem: &Problem,
+    generations: u32,
+) -> Option<Options> {
+    let (entry, limits) = (Entry::named(name, "").unwrap(), Limits::default());
+    let mut parameters = proto::Parameters::default();
+    for (name, value) in settings.split_whitespace().map(|it| it.split_once('=').unwrap()) {
+        entry.set(&mut parameters, name, value, &limits).unwrap();
+    }
+    let given = proto::SolveOptions {
+        algorithm: name.into(),
+        seed: Some(1),
+        max_generations: Some(generations),
+        parameters: Some(parameters),
+        ..Default::default()
+    };
+    let valid = api::ValidOptions::new(&given, &limits, 1).unwrap();
+    valid.settle(problem, &limits).ok().map(|settled| settled.options)
 }
 
 pub fn placement_of(problem: &Problem, row: &proto::ScheduledOperation) -> Placement {
@@ -83,6 +112,16 @@ pub fn try_solve(problem: &Problem, options: &Options) -> Option<Solved> {
     })
 }
 
+/// Lends `work` a first generation.
+pub fn in_round<T>(
+    problem: &Problem,
+    options: &Options,
+    work: impl FnOnce(&mut search::Round) -> T,
+) -> T {
+    let host = TestHost { problem, history: Mutex::default(), engine: Mutex::default() };
+    work(&mut search::Round::first(options, &host))
+}
+
 /// On its clock, each generation takes a second.
 struct TestHost<'a> {
     problem: &'a Problem,
@@ -109,7 +148,7 @@ impl Host for TestHost<'_> {
         Box::new(())
     }
 
-    fn started(&self, engine: &'static str, _: &Sizing) {
+    fn started(&self, engine: &'static str, _: Option<Sizing>) {
         *self.engine.lock() = engine;
     }
 

@@ -1,6 +1,7 @@
 //! Tests of the real binary, through its commands and over a real socket.
 
 mod admission;
+mod algorithms;
 mod cases;
 mod commands;
 mod harness;

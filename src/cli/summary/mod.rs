@@ -22,6 +22,7 @@ pub fn heading(name: &str, size: &proto::ProblemSize) -> String {
 }
 
 pub fn ending(started: &proto::Started, finished: &proto::Finished) -> String {
+    let seconds = finished.elapsed.unwrap_or_default().as_secs_f64();
     let reason = match finished.stop_reason() {
         StopReason::Optimal => "Proven optimal",
         StopReason::TimeLimit => "Reached the time limit",
@@ -30,12 +31,37 @@ pub fn ending(started: &proto::Started, finished: &proto::Finished) -> String {
         StopReason::TargetReached => "Reached the target",
         StopReason::CallDeadline => "Reached the call's deadline",
         StopReason::ServerShutdown => "The server shut down",
+        StopReason::Complete => {
+            return format!("Dispatched by {} in {seconds:.2} s.", started.algorithm);
+        }
         StopReason::Stopped | StopReason::Unspecified => "Stopped",
     };
-    let seconds = finished.elapsed.unwrap_or_default().as_secs_f64();
     let (generations, threads) =
         (count(finished.generations, "generation"), count(started.threads, "thread"));
-    format!("{reason} after {generations} and {seconds:.2} s (seed {}, {threads}).", started.seed)
+    let ending = format!(
+        "{reason} after {generations} and {seconds:.2} s (seed {}, {threads}).",
+        started.seed
+    );
+    let lead = finished.best_rule.as_ref().zip(finished.solution.as_ref()).map(lead_over_rules);
+    lead.into_iter().chain([ending]).join("\n")
+}
+
+fn lead_over_rules((rule, solution): (&proto::BestRule, &proto::Solution)) -> String {
+    let scheme = if rule.scheme() == proto::Scheme::Active { "active " } else { "" };
+    let (name, objective) = (&rule.algorithm, number(rule.objective));
+    let rival = match rule.rules_tried {
+        1 => format!("a dispatching rule ({name}, {objective})"),
+        tried => format!("the best of {tried} dispatching rules ({scheme}{name}, {objective})"),
+    };
+    let more_missed = rule.missed_deadlines.saturating_sub(solution.violations.len() as u32);
+    match 100.0 * (1.0 - solution.objective / rule.objective) {
+        _ if more_missed > 0 => {
+            format!("It meets {} than {rival}.", count(more_missed, "more deadline"))
+        }
+        lead if lead > 0.0 => format!("{lead:.1}% better than {rival}."),
+        lead if lead < 0.0 => format!("Less far past its deadlines than {rival}."),
+        _ => format!("As good as {rival}."),
+    }
 }
 
 /// To three decimals at most.
@@ -48,6 +74,6 @@ fn count(count: u32, noun: &str) -> String {
 }
 
 /// A user's text cannot steer the terminal.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect()
 }

@@ -87,6 +87,10 @@ impl Engine for GraphEngine<'_> {
         if found.score <= start.score { found } else { start }
     }
 
+    fn adopt(&self, schedule: &Schedule) -> Individual {
+        self.individual(sequence::of_schedule(self.problem, schedule))
+    }
+
     fn distance(&self, a: &Individual, b: &Individual) -> f64 {
         a.distance(b, self.problem)
     }

@@ -52,6 +52,11 @@ impl Line {
         Some(line)
     }
 
+    /// The recurrence makes a lot queue even for a step that takes no time, which it need not.
+    pub fn is_exact(&self) -> bool {
+        !self.times.contains(&0)
+    }
+
     pub fn edge(&self) -> Job {
         self.jobs as Job
     }

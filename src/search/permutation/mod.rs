@@ -14,6 +14,7 @@ use rand::RngExt;
 use super::{
     Effort, Engine, Rng,
     engine::Appetite,
+    order,
     sequence::{self, Sequence, left_shift},
 };
 use crate::model::{Id, LotId, ModeId, Problem, Schedule, Score, Ticks};
@@ -42,7 +43,7 @@ pub struct PermutationEngine<'a> {
 
 #[derive(Clone, Debug, Default)]
 pub struct Permutation {
-    order: Vec<Job>,
+    pub order: Vec<Job>,
     makespan: Time,
     /// Its index in the first population, until it has been improved.
     founder: Option<usize>,
@@ -61,45 +62,49 @@ impl<'a> PermutationEngine<'a> {
         })
     }
 
-    /// The recurrence makes a lot queue even for a step that takes no time, which it need not.
     pub fn is_exact(&self) -> bool {
-        !self.line.times.contains(&0)
+        self.line.is_exact()
     }
 
-    pub fn sequence(&self, permutation: &Permutation) -> Sequence {
-        let operations = permutation
-            .order
-            .iter()
-            .flat_map(|&job| self.problem.operations_of(LotId::new(job as usize)));
+    pub fn sequence(&self, order: &[Job]) -> Sequence {
+        let operations =
+            order.iter().flat_map(|&job| self.problem.operations_of(LotId::new(job as usize)));
         operations.map(|operation| self.problem.operations[operation].modes.first()).collect()
     }
 
-    fn permutation(&self, order: Vec<Job>) -> Permutation {
+    fn following(&self, sequence: &[ModeId]) -> Permutation {
+        self.permutation(sequence::lot_order(self.problem, sequence))
+    }
+
+    pub fn permutation(&self, order: Vec<Job>) -> Permutation {
         Permutation { makespan: self.line.makespan(&order), order, founder: None }
     }
 
-    /// Nawaz, Enscore and Ham: the longest job first, each at its best place.
-    fn neh(&self, noise: f64, rng: &mut Rng) -> Permutation {
+    /// The jobs by their total times, longest first. `noise` stretches each by up to that share.
+    pub fn longest_first(&self, noise: f64, rng: &mut Rng) -> Vec<Job> {
+        self.by_weighted_time(|_| 1.0, noise, rng)
+    }
+
+    /// Nawaz, Enscore and Ham: each of `jobs` in turn at its best place.
+    pub fn neh(&self, jobs: &[Job], rng: &mut Rng) -> Permutation {
         let line = &self.line;
-        let mut jobs = (0..line.edge()).collect_vec();
-        let mut sort_by_weighted_time = |weight: &dyn Fn(f64) -> f64| {
-            jobs.sort_by_cached_key(|&job| {
-                let total: f64 = (0..)
-                    .zip(line.times_of(job))
-                    .map(|(step, &time)| weight(step.into()) * time as f64)
-                    .sum();
-                -(total * (1.0 + noise * rng.random::<f64>())) as i64
-            });
-        };
         if line.jobs * line.times.len() > MOST_NEH_WORK {
             // Palmer's slope: jobs whose times rise along the line go first.
-            sort_by_weighted_time(&|step| 2.0 * step + 1.0 - line.machines as f64);
-            return self.permutation(jobs);
+            let slope = |step| 2.0 * step + 1.0 - line.machines as f64;
+            return self.permutation(self.by_weighted_time(slope, 0.05, rng));
         }
-        sort_by_weighted_time(&|_| 1.0);
         let mut permutation = Permutation::default();
-        Inserter::new(line, &*self.kernel, rng).insert_all(&mut permutation, &jobs);
+        Inserter::new(line, &*self.kernel, rng).insert_all(&mut permutation, jobs);
         permutation
+    }
+
+    fn by_weighted_time(&self, weight: impl Fn(f64) -> f64, noise: f64, rng: &mut Rng) -> Vec<Job> {
+        let mut key = |&job: &Job| {
+            let steps = (0..).zip(self.line.times_of(job));
+            let total: f64 = steps.map(|(step, &time)| weight(step.into()) * time as f64).sum();
+            -(total * (1.0 + noise * rng.random::<f64>())) as i64
+        };
+        (0..self.line.edge()).sorted_by_cached_key(&mut key).collect()
     }
 
     fn wants_beams(&self) -> bool {
@@ -134,13 +139,9 @@ impl Engine for PermutationEngine<'_> {
     fn found(&self, index: usize, rng: &mut Rng) -> Permutation {
         let problem = self.problem;
         let permutation = if index == 0 && !problem.baseline.is_empty() {
-            let job =
-                |mode: ModeId| problem.operations[problem.modes[mode].operation].lot.index() as Job;
-            self.permutation(
-                sequence::found(problem, 0, rng).into_iter().map(job).unique().collect(),
-            )
+            self.following(&sequence::found(problem, 0, rng))
         } else {
-            self.neh(if index == 0 { 0.0 } else { 0.3 }, rng)
+            self.neh(&self.longest_first(if index == 0 { 0.0 } else { 0.3 }, rng), rng)
         };
         Permutation { founder: Some(index), ..permutation }
     }
@@ -148,7 +149,8 @@ impl Engine for PermutationEngine<'_> {
     /// Runs of jobs that follow one another in both parents stay whole, and are sorted by a blend of
     /// their positions.
     fn cross(&self, [first, second]: [&Permutation; 2], rng: &mut Rng) -> Permutation {
-        let ([own, other], share) = ([first, second].map(positions), rng.random_range(0.3..0.7));
+        let ([own, other], share) =
+            ([first, second].map(|it| order::positions(&it.order)), rng.random_range(0.3..0.7));
         let blocks = first.order.chunk_by(|&a, &b| other[a as usize] + 1 == other[b as usize]);
         let place = |block: &[Job]| {
             let middle = block[block.len() / 2] as usize;
@@ -166,11 +168,12 @@ impl Engine for PermutationEngine<'_> {
         Inserter::new(&self.line, &*self.kernel, rng).iterate(start, effort)
     }
 
-    /// Moving through a quarter of the order counts as much as moving through all of it.
+    fn adopt(&self, schedule: &Schedule) -> Permutation {
+        self.following(&sequence::of_schedule(self.problem, schedule))
+    }
+
     fn distance(&self, a: &Permutation, b: &Permutation) -> f64 {
-        let far = self.line.jobs.div_ceil(4);
-        let apart = positions(a).into_iter().zip(positions(b)).map(|(a, b)| a.abs_diff(b).min(far));
-        apart.sum::<usize>() as f64 / (far * self.line.jobs) as f64
+        order::distance(&a.order, &b.order)
     }
 
     fn score(&self, permutation: &Permutation) -> Score {
@@ -181,7 +184,7 @@ impl Engine for PermutationEngine<'_> {
     }
 
     fn schedule(&self, permutation: &Permutation) -> Schedule {
-        left_shift::decode(self.problem, &self.sequence(permutation)).0
+        left_shift::decode(self.problem, &self.sequence(&permutation.order)).0
     }
 
     fn appetite(&self) -> Appetite {
@@ -194,14 +197,4 @@ impl Engine for PermutationEngine<'_> {
             patience: (self.line.jobs as u32).max(12),
         }
     }
-}
-
-fn positions(permutation: &Permutation) -> Vec<usize> {
-    let mut positions = vec![0; permutation.order.len()];
-    permutation
-        .order
-        .iter()
-        .enumerate()
-        .for_each(|(position, &job)| positions[job as usize] = position);
-    positions
 }

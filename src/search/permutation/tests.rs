@@ -35,7 +35,7 @@ fn a_wide_beam_finds_the_best_of_all_orders() {
     let found =
         engine.permutation(beam.search(5040, 9999, &mut Effort::undisturbed(u32::MAX)).unwrap());
     assert_eq!(
-        (found.makespan, left_shift::decode(&problem, &engine.sequence(&found)).1),
+        (found.makespan, left_shift::decode(&problem, &engine.sequence(&found.order)).1),
         (best, best as Ticks * engine.unit)
     );
     assert_checks(&problem, engine.schedule(&found), engine.score(&found));

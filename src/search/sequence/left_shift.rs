@@ -1,31 +1,77 @@
-//! The exact times of a sequence, where everything starts as early as it can.
+//! The exact times of a sequence, where everything starts as early as it can and nothing is ever closed.
 
+use super::Timer;
 use crate::model::*;
+
+pub struct LeftShift<'a> {
+    problem: &'a Problem,
+    /// When each comes free, and what it ran last.
+    machines: Vec<(Ticks, Option<FamilyId>)>,
+    job_starts: Vec<Option<Ticks>>,
+    completions: Vec<Ticks>,
+    lots_ready: Vec<Ticks>,
+}
+
+impl<'a> LeftShift<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self {
+            problem,
+            machines: vec![(problem.now, None); problem.machines.len()],
+            job_starts: vec![None; problem.jobs.len()],
+            completions: vec![problem.now; problem.jobs.len()],
+            lots_ready: vec![problem.now; problem.lots.len()],
+        }
+    }
+
+    pub fn makespan(&self) -> Ticks {
+        self.completions.iter().copied().fold(self.problem.now, Ticks::max)
+    }
+
+    pub fn score(&self) -> Score {
+        Score::of_makespan(self.problem, self.makespan())
+    }
+}
+
+impl Timer for LeftShift<'_> {
+    #[inline]
+    fn ready(&mut self, mode: ModeId) -> Ticks {
+        let problem = self.problem;
+        let lot = problem.operations[problem.modes[mode].operation].lot;
+        let job = problem.lots[lot].job;
+        let job_start = self.job_starts[job].get_or_insert_with(|| {
+            let predecessors = problem.jobs[job].predecessors.iter();
+            predecessors
+                .map(|&id| self.completions[id])
+                .fold(problem.earliest_start(job), Ticks::max)
+        });
+        self.lots_ready[lot].max(*job_start)
+    }
+
+    #[inline]
+    fn run(&mut self, mode: ModeId) -> Ticks {
+        let problem = self.problem;
+        let Mode { operation, machine, duration, .. } = problem.modes[mode];
+        let Operation { lot, family, delay_after, .. } = problem.operations[operation];
+        let mut end = self.ready(mode);
+        if duration > 0 {
+            let (free, last_family) = self.machines[machine];
+            end = end.max(free + problem.setup(machine, last_family, family)) + duration;
+            self.machines[machine] = (end, Some(family));
+        }
+        self.lots_ready[lot] = end + delay_after;
+        let completion = &mut self.completions[problem.lots[lot].job];
+        *completion = (end + delay_after).max(*completion);
+        end
+    }
+}
 
 /// Returns the schedule, in the sequence's order, and its makespan.
 pub fn decode(problem: &Problem, sequence: &[ModeId]) -> (Schedule, Ticks) {
-    let mut machines = vec![(problem.now, None); problem.machines.len()];
-    let mut job_starts: Vec<Option<Ticks>> = vec![None; problem.jobs.len()];
-    let mut completions = vec![problem.now; problem.jobs.len()];
-    let mut lots_ready = vec![problem.now; problem.lots.len()];
+    let mut timer = LeftShift::new(problem);
     let place = |&mode: &ModeId| {
-        let Mode { operation, machine, duration, .. } = problem.modes[mode];
-        let Operation { lot, family, delay_after, .. } = problem.operations[operation];
-        let job = problem.lots[lot].job;
-        let job_start = job_starts[job].get_or_insert_with(|| {
-            let predecessors = problem.jobs[job].predecessors.iter();
-            predecessors.map(|&id| completions[id]).fold(problem.earliest_start(job), Ticks::max)
-        });
-        let mut start = lots_ready[lot].max(*job_start);
-        if duration > 0 {
-            let (free, last_family) = machines[machine];
-            start = start.max(free + problem.setup(machine, last_family, family));
-            machines[machine] = (start + duration, Some(family));
-        }
-        lots_ready[lot] = start + duration + delay_after;
-        completions[job] = completions[job].max(lots_ready[lot]);
-        Placement { operation, machine, start, end: start + duration }
+        let (Mode { operation, machine, duration, .. }, end) =
+            (problem.modes[mode], timer.run(mode));
+        Placement { operation, machine, start: end - duration, end }
     };
-    let placements = sequence.iter().map(place).collect();
-    (Schedule { placements }, completions.into_iter().fold(problem.now, Ticks::max))
+    (Schedule { placements: sequence.iter().map(place).collect() }, timer.makespan())
 }

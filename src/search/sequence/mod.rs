@@ -3,12 +3,26 @@
 mod baseline;
 mod crossover;
 mod dispatch;
+mod front;
+mod generator;
 pub mod left_shift;
-mod routing;
+mod queue;
+pub mod routing;
 
 pub use crossover::{blend, splice};
+pub use front::Front;
+pub use generator::{Policy, Scheme, Timer, generate};
+pub use queue::Waiting;
 
-use crate::{model::*, search::Rng};
+use itertools::Itertools;
+
+use crate::{
+    model::*,
+    search::{
+        Rng,
+        order::{Gene, Order},
+    },
+};
 
 /// One mode for each operation of one plan of each lot. An operation comes after those before it in
 /// its plan, and after all of its job's predecessors; machines run theirs in this order.
@@ -22,6 +36,26 @@ pub fn found(problem: &Problem, index: usize, rng: &mut Rng) -> Sequence {
         return baseline::follow(problem);
     }
     dispatch::dispatch(problem, (index as f64 * 0.2).min(1.0), rng)
+}
+
+/// The sequence of a feasible schedule.
+pub fn of_schedule(problem: &Problem, schedule: &Schedule) -> Sequence {
+    let mut placements = vec![None; problem.operations.len()];
+    schedule.placements.iter().for_each(|it| placements[it.operation] = Some(it));
+    let lots = problem.job_order.iter().flat_map(|&job| problem.jobs[job].lots.iter());
+    let placed = lots.flat_map(|lot| problem.operations_of(lot)).filter_map(|id| placements[id]);
+    let keyed = placed.map(|placement| {
+        let only = problem.operations[placement.operation].modes.first();
+        (placement.start, problem.mode_of(placement).unwrap_or(only))
+    });
+    in_feasible_order(problem, keyed.collect())
+}
+
+/// The lots as they begin in a sequence.
+pub fn lot_order(problem: &Problem, sequence: &[ModeId]) -> Order {
+    let lot =
+        |&mode: &ModeId| problem.operations[problem.modes[mode].operation].lot.index() as Gene;
+    sequence.iter().map(lot).unique().collect()
 }
 
 /// Sorts a feasible sequence by keys, each of which is first raised to those of the work that must

@@ -8,7 +8,10 @@ use super::{
     pool::{Piece, Pool},
     shop::{MachineState, Shop, Task},
 };
-use crate::model::{hours::FOREVER, *};
+use crate::{
+    model::{hours::FOREVER, *},
+    search::sequence::Timer,
+};
 
 /// All that the rest of a sequence needs to know of the machines and resources, and the costs so far.
 #[derive(Clone)]
@@ -234,5 +237,21 @@ impl<'a> Decoder<'a> {
         }
         self.completions[job] = Stamped { pass: self.pass, time: ready };
         self.prices.charge_job(job, ready, 1.0, &mut self.frontier.tally);
+    }
+}
+
+impl Timer for Decoder<'_> {
+    fn ready(&mut self, mode: ModeId) -> Ticks {
+        self.earliest(&self.shop.tasks[mode])
+    }
+
+    fn run(&mut self, mode: ModeId) -> Ticks {
+        self.place(mode).end
+    }
+
+    fn opening(&self, machine: MachineId, time: Ticks) -> Ticks {
+        let problem = self.shop.problem;
+        let hours = &problem.availabilities[problem.machines[machine].availability];
+        hours.fit(time, 1, false).map_or(time.max(NEVER), |span| span.start)
     }
 }

@@ -18,7 +18,7 @@ use rand::RngExt;
 use super::{
     Effort, Engine, Rng,
     engine::Appetite,
-    sequence::{self, Individual, Sequence},
+    sequence::{self, Individual, Sequence, Timer},
 };
 use crate::model::{hours::FOREVER, *};
 use anneal::Freedom;
@@ -56,6 +56,13 @@ impl<'a> TimelineEngine<'a> {
             step: step.max(1.0),
             operation_count: problem.operation_count(),
         }
+    }
+
+    /// The sequence that `generate` makes, with the plant's own times to go by.
+    pub fn generated(&self, generate: impl FnOnce(&mut dyn Timer) -> Sequence) -> Timeline {
+        let prices = self.prices(Score::default(), self.shop.problem.now);
+        let sequence = generate(&mut Decoder::new(&self.shop, &prices, self.no_holds()));
+        self.newcomer(sequence, self.no_holds())
     }
 
     fn no_holds(&self) -> Vec<Ticks> {
@@ -185,6 +192,12 @@ impl Engine for TimelineEngine<'_> {
         }
         let found = self.timeline(sequence, holds);
         if found.order.score <= start.order.score { found } else { start }
+    }
+
+    fn adopt(&self, schedule: &Schedule) -> Timeline {
+        let mut holds = self.no_holds();
+        schedule.placements.iter().for_each(|it| holds[it.operation] = it.start);
+        self.newcomer(sequence::of_schedule(self.shop.problem, schedule), holds)
     }
 
     fn distance(&self, a: &Timeline, b: &Timeline) -> f64 {

@@ -1,0 +1,74 @@
+//! `shopwright algorithms`.
+
+use itertools::Itertools;
+
+use super::{
+    Failure, Verdict, output,
+    table::{Format, Table},
+};
+use crate::{
+    api::{
+        Limits,
+        algorithms::{ALL, Entry, short_choice},
+        proto::{self, ParameterKind},
+    },
+    settings::Settings,
+};
+
+/// List the algorithms, with their parameters, ranges and defaults
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  shopwright algorithms
+  shopwright algorithms serrels
+  shopwright solve --example bagchi --algorithm soares --set population=50")]
+pub struct Algorithms {
+    /// Show only this one, and say what each parameter means
+    name: Option<String>,
+}
+
+impl Algorithms {
+    pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
+        let text = match &self.name {
+            Some(name) => describe(Entry::named(name, "NAME")?, true, &settings.limits),
+            None => ALL.iter().map(|entry| describe(entry, false, &settings.limits)).join("\n"),
+        };
+        output::print(&text)?;
+        Ok(Verdict::Done)
+    }
+}
+
+fn describe(entry: &Entry, with_meanings: bool, limits: &Limits) -> String {
+    let algorithm = entry.describe(limits);
+    let defaults = entry.show(&algorithm.defaults.unwrap_or_default());
+    let row = |parameter: &proto::ParameterInfo| {
+        let default = defaults.iter().find(|(name, _)| *name == parameter.name);
+        let default = default.map_or("(by the problem)", |(_, value)| value);
+        vec![format!("{} = {default}", parameter.name), range(parameter)]
+    };
+    let rows = algorithm.parameters.iter().map(row).collect();
+    let table = Table { header: vec!["", ""], text_columns: 2, rows }.render(Format::Table);
+    let lines =
+        table.lines().skip(1).zip(&algorithm.parameters).map(
+            |(line, parameter)| match with_meanings {
+                true => format!("  {line}\n      {}", parameter.description),
+                false => format!("  {line}"),
+            },
+        );
+    let generations = entry.generations.map(|count| format!(" ({count} generations)"));
+    format!(
+        "{}: {}{}\n{}",
+        entry.name,
+        entry.description,
+        generations.unwrap_or_default(),
+        lines.format("\n")
+    )
+}
+
+fn range(parameter: &proto::ParameterInfo) -> String {
+    match parameter.kind() {
+        ParameterKind::Choice => parameter.choices.iter().map(|it| short_choice(it)).join(", "),
+        ParameterKind::Switch => "true, false".into(),
+        _ if parameter.maximum() >= u32::MAX.into() => format!("{} or more", parameter.minimum()),
+        _ => format!("{} to {}", parameter.minimum(), parameter.maximum()),
+    }
+}

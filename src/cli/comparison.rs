@@ -1,0 +1,138 @@
+//! Problems by algorithms by seeds: the flags that ask for such a comparison, and its table.
+
+use std::{
+    num::NonZero,
+    path::{Path, PathBuf},
+};
+
+use super::{
+    Failure,
+    input::{Input, ProblemArgs},
+    output,
+    search_args::{self, EffortArgs},
+    summary::number,
+    table::Table,
+};
+use crate::{
+    api::{Limits, ValidOptions, algorithms::Entry, proto},
+    trials::Statistics,
+};
+
+#[derive(clap::Args)]
+pub struct ComparisonArgs {
+    /// The problems, in any format that `solve` reads
+    #[arg(value_name = "FILE", required_unless_present = "examples")]
+    files: Vec<PathBuf>,
+    /// Built-in problems, separated by commas
+    #[arg(long = "example", value_name = "NAME", value_delimiter = ',')]
+    examples: Vec<String>,
+    /// Which problems to take from each collection, separated by commas
+    #[arg(long = "instance", value_name = "NAME", value_delimiter = ',', requires = "files")]
+    instances: Vec<String>,
+    /// Keep one order of lots on every machine. With =false, let them overtake whatever a file says
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    same_job_order: Option<bool>,
+    /// The algorithms, separated by commas. Each gets those of --set that it has
+    #[arg(
+        long = "algorithm",
+        value_name = "NAME",
+        value_delimiter = ',',
+        default_value = "hybrid"
+    )]
+    algorithms: Vec<String>,
+    /// Run each with the seeds from 1 to this
+    #[arg(long, value_name = "N", default_value = "3")]
+    pub seeds: NonZero<u32>,
+    /// Measure gaps against this table, which has the columns instance and best_known
+    #[arg(long, value_name = "FILE.csv")]
+    best_known: Option<PathBuf>,
+    #[command(flatten)]
+    pub effort: EffortArgs,
+}
+
+pub struct NamedProblem {
+    pub name: String,
+    pub problem: proto::Problem,
+    pub best_known: Option<f64>,
+}
+
+impl ComparisonArgs {
+    /// The options of each algorithm, with no seed.
+    pub fn contestants(&self, limits: &Limits) -> Result<Vec<proto::SolveOptions>, Failure> {
+        let entries = self.algorithms.iter().map(|name| Entry::named(name, "--algorithm"));
+        let entries = entries.collect::<Result<Vec<_>, _>>()?;
+        let contestant = |entry: &&Entry| {
+            // One that no algorithm has goes to all, so that it is refused.
+            let is_for_it =
+                |name: &str| entry.takes(name) || entries.iter().all(|it| !it.takes(name));
+            let settings = self.effort.settings.iter().filter(|(name, _)| is_for_it(name));
+            let mut options = self.effort.options(entry);
+            search_args::set(entry, options.parameters.get_or_insert_default(), settings, limits)?;
+            ValidOptions::new(&options, limits, 1)?;
+            Ok(options)
+        };
+        entries.iter().map(contestant).collect()
+    }
+
+    /// All are read before any is run, so that a bad one costs no waiting.
+    pub fn problems(&self, limits: &Limits) -> Result<Vec<NamedProblem>, Failure> {
+        let records = self.best_known.as_deref().map(Input::read).transpose()?;
+        let records = records.map(|input| input.file().best_known()).transpose()?;
+        let blank = || ProblemArgs { same_job_order: self.same_job_order, ..Default::default() };
+        let instances = self.instances.iter().cloned().map(Some);
+        let instances = instances.chain(self.instances.is_empty().then_some(None));
+        let files = itertools::iproduct!(self.files.iter().cloned(), instances);
+        let files =
+            files.map(|(file, instance)| ProblemArgs { file: Some(file), instance, ..blank() });
+        let examples =
+            self.examples.iter().map(|name| ProblemArgs { example: Some(name.clone()), ..blank() });
+        let load = |args: ProblemArgs| {
+            let (problem, _) = args.load_valid(limits)?;
+            let path =
+                args.instance.or(args.example).map(PathBuf::from).or(args.file).unwrap_or_default();
+            let name = Path::new(path.file_stem().unwrap_or_default()).display().to_string();
+            let best_known = records.as_ref().and_then(|records| records.of(&path));
+            if records.is_some() && best_known.is_none() {
+                output::note(&format!(
+                    "warning: --best-known has no {name}; its gap is to the lower bound"
+                ));
+            }
+            Ok(NamedProblem { name, problem, best_known })
+        };
+        files.chain(examples).map(load).collect()
+    }
+}
+
+pub fn row(problem: &str, algorithm: &str, statistics: Option<Statistics>) -> Vec<String> {
+    let figures = statistics.map(|it| {
+        [
+            it.runs.to_string(),
+            number(it.best),
+            format!("{:.1}", it.mean),
+            format!("{:.1}", it.deviation),
+            format!("{:.2}", it.mean_seconds),
+            number(it.reference),
+            it.gap().map(|gap| format!("{gap:.2}")).unwrap_or_default(),
+            it.violating.to_string(),
+        ]
+    });
+    let none =
+        || std::array::from_fn(|column| if column == 0 { "0".into() } else { String::new() });
+    [problem.into(), algorithm.into()].into_iter().chain(figures.unwrap_or_else(none)).collect()
+}
+
+pub fn table(rows: Vec<Vec<String>>) -> Table {
+    let header = [
+        "problem",
+        "algorithm",
+        "runs",
+        "best",
+        "mean",
+        "deviation",
+        "seconds",
+        "reference",
+        "gap %",
+        "violating",
+    ];
+    Table { header: header.into(), text_columns: 2, rows }
+}

@@ -1,0 +1,111 @@
+//! The one loop that every algorithm runs in: make a generation, report it, and see whether to stop.
+
+use itertools::Itertools;
+
+use super::{
+    Algorithm, Host, Options, Outcome, Round, Sizing, StopReason, rules, statistics::Tracker,
+};
+use crate::model::{Problem, Schedule, Score, bounds};
+
+/// Diversity is measured among this many members at most, since it takes every pair.
+const MOST_COMPARED: usize = 32;
+
+#[derive(Clone, Debug)]
+pub struct Member<G> {
+    pub genes: G,
+    pub score: Score,
+}
+
+/// An algorithm at work on one problem. Its only sources of chance are those of the [`Round`].
+pub trait Method: Sync {
+    type Genes: Clone + Send + Sync;
+
+    /// What `started` calls the engine.
+    const ENGINE: &'static str;
+
+    fn first_generation(&self, round: &mut Round) -> Vec<Member<Self::Genes>>;
+
+    /// `members` come best first. The result must not be empty, and may be in any order.
+    fn next_generation(
+        &mut self,
+        members: Vec<Member<Self::Genes>>,
+        round: &mut Round,
+    ) -> Vec<Member<Self::Genes>>;
+
+    /// The member that comes nearest to a schedule from elsewhere.
+    fn adopt(&self, schedule: &Schedule) -> Member<Self::Genes>;
+
+    fn schedule(&self, genes: &Self::Genes) -> Schedule;
+
+    /// From 0 for clones up to 1.
+    fn distance(&self, a: &Self::Genes, b: &Self::Genes) -> f64;
+
+    /// The generations without a better schedule after which the search has converged.
+    fn patience(&self) -> u32;
+
+    /// Where the method chooses its own.
+    fn sizing(&self, _: &Options) -> Option<Sizing> {
+        None
+    }
+
+    /// The mean distance between two members.
+    fn diversity(&self, members: &[Member<Self::Genes>]) -> f64 {
+        let sample = members.iter().step_by(members.len().div_ceil(MOST_COMPARED));
+        let distances = sample.tuple_combinations().map(|(a, b)| self.distance(&a.genes, &b.genes));
+        let (count, sum) = distances.fold((0, 0.0), |(count, sum), it| (count + 1, sum + it));
+        sum / f64::from(count.max(1))
+    }
+}
+
+/// The best schedule so far. A population may lose it, or drift among its equals.
+enum Champion<G> {
+    Bred(G),
+    Given(Schedule),
+}
+
+pub fn evolve<M: Method>(
+    problem: &Problem,
+    mut method: M,
+    options: &Options,
+    host: &dyn Host,
+) -> Outcome {
+    host.started(M::ENGINE, method.sizing(options));
+    let mut tracker = {
+        let _turn = host.take_turn();
+        Tracker::new(bounds::lower_bound(problem))
+    };
+    let mut round = Round::first(options, host);
+    let mut members = method.first_generation(&mut round);
+    members.sort_by_key(|member| member.score);
+    let mut champion = (members[0].score, Champion::Bred(members[0].genes.clone()));
+
+    let is_default = options.algorithm == Algorithm::Hybrid;
+    let (rival, schedule) = is_default.then(|| rules::best(problem, &mut round)).flatten().unzip();
+    if let Some((rival, schedule)) = rival.zip(schedule).filter(|(it, _)| it.score < champion.0) {
+        members.push(method.adopt(&schedule));
+        champion = (rival.score, Champion::Given(schedule));
+    }
+    loop {
+        members.sort_by_key(|member| member.score);
+        if members[0].score < champion.0 {
+            champion = (members[0].score, Champion::Bred(members[0].genes.clone()));
+        }
+        let scores = members.iter().map(|member| member.score);
+        let progress = tracker.record(champion.0, scores, method.diversity(&members), &round);
+        let best = || match &champion.1 {
+            Champion::Bred(genes) => method.schedule(genes),
+            Champion::Given(schedule) => schedule.clone(),
+        };
+        let is_news = progress.stalled == 0 && progress.best.stranded == 0;
+        host.progressed(&progress, is_news.then_some(&best));
+
+        let patience = method.patience();
+        let reason = options.stopping.reason(&progress, patience, host.stop_requested());
+        let is_rule = matches!(options.algorithm, Algorithm::Rule(_));
+        if let Some(reason) = reason.or(is_rule.then_some(StopReason::Complete)) {
+            return Outcome { schedule: best(), reason, progress, rival };
+        }
+        round = Round::after(&progress, patience, options, host);
+        members = method.next_generation(members, &mut round);
+    }
+}

@@ -1,0 +1,117 @@
+//! Maqsood 2012: one order of jobs, seeded and decoded by the hybrid heuristic HybH.
+
+use rand::{RngExt, seq::SliceRandom};
+
+use super::{
+    PATIENCE, only_routes,
+    operators::{mutation, selection::select},
+};
+use crate::{
+    model::*,
+    search::{
+        Allowance, Initialization, Member, Method, Round,
+        order::{self, Order},
+        rules,
+        sequence::{
+            self, Policy, Scheme, Sequence,
+            left_shift::{self, LeftShift},
+        },
+    },
+};
+
+pub struct Maqsood<'a> {
+    problem: &'a Problem,
+    routes: Vec<Vec<ModeId>>,
+}
+
+impl Method for Maqsood<'_> {
+    type Genes = Order;
+
+    const ENGINE: &'static str = "job-order";
+
+    /// HybH's passes, one for each job, and then random orders.
+    fn first_generation(&self, round: &mut Round) -> Vec<Member<Order>> {
+        let (parameters, by_index) =
+            (round.parameters(), rules::lots_by_index(self.problem, &self.routes));
+        let seeds =
+            if parameters.initialization == Initialization::Hybh { by_index.len() } else { 0 };
+        round.raise(parameters.size(), Allowance::NONE, |index, rng, _| match index < seeds {
+            true => self.member(rules::rotated(&by_index, index)),
+            false => self.member(order::random(by_index.len(), rng)),
+        })
+    }
+
+    /// Children and mutants join the population. The best stays, and the rest are drawn.
+    fn next_generation(
+        &mut self,
+        mut members: Vec<Member<Order>>,
+        round: &mut Round,
+    ) -> Vec<Member<Order>> {
+        let (parameters, rng) = (round.parameters(), &mut round.rng());
+        members.shuffle(rng);
+        let mut offspring = Vec::new();
+        for [a, b] in members.as_chunks().0 {
+            if rng.random_bool(parameters.crossover_rate) {
+                offspring.extend(
+                    [(a, b), (b, a)]
+                        .map(|(a, b)| parameters.crossover.cross(&a.genes, &b.genes, rng)),
+                );
+            }
+        }
+        let mutate = |order: &Order| {
+            let hits = order.iter().filter(|_| rng.random_bool(parameters.mutation_rate)).count();
+            let mut mutant = (hits > 0).then(|| order.clone())?;
+            (0..hits).for_each(|_| mutation::adjacent_swap(&mut mutant, rng));
+            Some(mutant)
+        };
+        let mutants: Vec<_> =
+            members.iter().map(|it| &it.genes).chain(&offspring).filter_map(mutate).collect();
+        offspring.extend(mutants);
+        members.extend(round.raise(offspring.len(), Allowance::NONE, |index, _, _| {
+            self.member(offspring[index].clone())
+        }));
+        members.sort_by_key(|member| member.score);
+        let drawn = select(self, &members, parameters.size() - 1, round);
+        members.first().into_iter().chain(drawn).cloned().collect()
+    }
+
+    fn adopt(&self, schedule: &Schedule) -> Member<Order> {
+        self.member(sequence::lot_order(
+            self.problem,
+            &sequence::of_schedule(self.problem, schedule),
+        ))
+    }
+
+    fn schedule(&self, order: &Order) -> Schedule {
+        left_shift::decode(self.problem, &self.decode(order).0).0
+    }
+
+    fn distance(&self, a: &Order, b: &Order) -> f64 {
+        order::distance(a, b)
+    }
+
+    fn patience(&self) -> u32 {
+        PATIENCE
+    }
+}
+
+impl<'a> Maqsood<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem, routes: only_routes(problem) }
+    }
+
+    pub fn member(&self, genes: Order) -> Member<Order> {
+        Member { score: self.decode(&genes).1, genes }
+    }
+
+    /// First operations go in the chromosome's order. After them, the job that finished first goes next.
+    fn decode(&self, order: &Order) -> (Sequence, Score) {
+        let (ranks, mut timer) = (order::positions(order), LeftShift::new(self.problem));
+        let policy = Policy { scheme: Scheme::Serial, ..Policy::default() };
+        let sequence =
+            sequence::generate(self.problem, &self.routes, policy, &mut timer, |it, _| {
+                (it.ready, ranks[it.lot])
+            });
+        (sequence, timer.score())
+    }
+}

@@ -1,0 +1,178 @@
+//! Mirabi: one order of jobs on a flow line with setups, seeded by NEH and improved by iterated swaps.
+
+use rand::RngExt;
+
+use super::{
+    Mutation, PATIENCE,
+    operators::{
+        distinct_positions, mutation,
+        selection::{fittest, select},
+    },
+};
+use crate::{
+    model::{Problem, Schedule, Score},
+    search::{
+        Allowance, Effort, Engine, Initialization, Member, Method, Parameters, Rng, Round,
+        order::{self, Gene, Order},
+        permutation::{PermutationEngine, isa::InstructionSet},
+        sequence::{self, left_shift},
+    },
+};
+
+/// The iterated swap procedure ends by itself.
+const UNLIMITED: Allowance = Allowance::of(u32::MAX);
+
+pub struct Mirabi<'a> {
+    problem: &'a Problem,
+    line: PermutationEngine<'a>,
+}
+
+impl Method for Mirabi<'_> {
+    type Genes = Order;
+
+    const ENGINE: &'static str = "permutation";
+
+    fn first_generation(&self, round: &mut Round) -> Vec<Member<Order>> {
+        let parameters = round.parameters();
+        round.raise(parameters.size(), UNLIMITED, |index, rng, effort| {
+            let order = match parameters.initialization {
+                Initialization::Neh => self.neh(index > 0, rng),
+                _ => order::random(self.problem.lots.len(), rng),
+            };
+            self.improve(order, &parameters, rng, effort)
+        })
+    }
+
+    fn next_generation(
+        &mut self,
+        members: Vec<Member<Order>>,
+        round: &mut Round,
+    ) -> Vec<Member<Order>> {
+        let parameters = round.parameters();
+        let offspring = self.offspring(&members, round);
+        let mut everyone = round.raise(offspring.len(), UNLIMITED, |index, rng, effort| {
+            self.improve(offspring[index].clone(), &parameters, rng, effort)
+        });
+        everyone.extend(members);
+        fittest(everyone, parameters.size(), parameters.allow_clones)
+    }
+
+    fn adopt(&self, schedule: &Schedule) -> Member<Order> {
+        self.member(sequence::lot_order(
+            self.problem,
+            &sequence::of_schedule(self.problem, schedule),
+        ))
+    }
+
+    fn schedule(&self, order: &Order) -> Schedule {
+        left_shift::decode(self.problem, &self.line.sequence(order)).0
+    }
+
+    fn distance(&self, a: &Order, b: &Order) -> f64 {
+        order::distance(a, b)
+    }
+
+    fn patience(&self) -> u32 {
+        PATIENCE
+    }
+}
+
+impl<'a> Mirabi<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let line = PermutationEngine::new(problem, InstructionSet::widest());
+        Self { problem, line: line.expect("anything but a flow line is refused") }
+    }
+
+    /// The randomised form is Ruiz's: two random jobs are the first to be inserted.
+    fn neh(&self, is_randomised: bool, rng: &mut Rng) -> Order {
+        let mut jobs = self.line.longest_first(0.0, rng);
+        for place in (0..jobs.len().min(2)).filter(|_| is_randomised) {
+            let other = rng.random_range(place..jobs.len());
+            jobs.swap(place, other);
+        }
+        self.line.neh(&jobs, rng).order
+    }
+
+    /// With the paper's rates, 34: two from each of five pairs, and six from each of four mutants.
+    pub fn offspring(&self, members: &[Member<Order>], round: &mut Round) -> Vec<Order> {
+        let (parameters, rng) = (round.parameters(), &mut round.rng());
+        let share = |rate: f64| (rate * parameters.size() as f64).round() as usize;
+        let mut offspring = Vec::new();
+        for [a, b] in
+            select(self, members, 2 * share(parameters.crossover_rate / 2.0), round).as_chunks().0
+        {
+            offspring.extend(
+                [(a, b), (b, a)].map(|(a, b)| parameters.crossover.cross(&a.genes, &b.genes, rng)),
+            );
+        }
+        for parent in select(self, members, share(parameters.mutation_rate), round) {
+            if parameters.mutation != Mutation::Inversion {
+                offspring.extend(mutation::heuristic(&parent.genes, rng));
+            }
+            if parameters.mutation != Mutation::Heuristic {
+                offspring.push(mutation::inversion(&parent.genes, rng));
+            }
+        }
+        offspring
+    }
+
+    /// The iterated swap procedure: goes on for as long as the best of five offspring is better.
+    fn improve(
+        &self,
+        order: Order,
+        parameters: &Parameters,
+        rng: &mut Rng,
+        effort: &mut Effort,
+    ) -> Member<Order> {
+        let mut parent = self.member(order);
+        while parameters.iterated_swap
+            && let Some(positions) = distinct_positions(parent.genes.len(), rng)
+        {
+            let offspring = swaps(&parent.genes, positions).take_while(|_| effort.step());
+            match offspring.map(|order| self.member(order)).min_by_key(|member| member.score) {
+                Some(best) if best.score < parent.score => parent = best,
+                _ => break,
+            }
+        }
+        parent
+    }
+
+    fn member(&self, genes: Order) -> Member<Order> {
+        let score = match self.line.is_exact() {
+            true => self.line.score(&self.line.permutation(genes.clone())),
+            false => Score::of_makespan(
+                self.problem,
+                left_shift::decode(self.problem, &self.line.sequence(&genes)).1,
+            ),
+        };
+        Member { genes, score }
+    }
+}
+
+/// Two genes exchanged; and from that, each of them exchanged with either neighbour.
+fn swaps(parent: &[Gene], [a, b]: [usize; 2]) -> impl Iterator<Item = Order> {
+    let swapped = |order: &[Gene], a, b| {
+        let mut offspring = order.to_vec();
+        offspring.swap(a, b);
+        offspring
+    };
+    let first = swapped(parent, a, b);
+    let neighbours = [(a, a.wrapping_sub(1)), (a, a + 1), (b, b + 1), (b, b.wrapping_sub(1))];
+    let inside = neighbours.into_iter().filter(|&(_, neighbour)| neighbour < parent.len());
+    std::iter::once(first.clone())
+        .chain(inside.map(move |(own, neighbour)| swapped(&first, own, neighbour)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_swaps_are_those_of_figure_2() {
+        let offspring: Vec<_> = swaps(&[1, 4, 5, 2, 3], [1, 3]).collect();
+        assert_eq!(
+            offspring,
+            [[1, 2, 5, 4, 3], [2, 1, 5, 4, 3], [1, 5, 2, 4, 3], [1, 2, 5, 3, 4], [1, 2, 4, 5, 3]]
+        );
+    }
+}

@@ -1,0 +1,153 @@
+//! Soares 1994: a queue of jobs, each with its plan and machines, and a builder that settles conflicts by it.
+
+use std::{ops::Range, sync::Arc};
+
+use rand::RngExt;
+
+use super::{
+    PATIENCE,
+    operators::{crossover, mutation, selection::select, substring},
+};
+use crate::{
+    model::*,
+    search::{
+        Allowance, Member, Method, Rng, Round,
+        order::{self, Order},
+        sequence::{
+            self, Policy, Sequence,
+            left_shift::{self, LeftShift},
+        },
+    },
+};
+
+pub struct Soares<'a> {
+    problem: &'a Problem,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct JobQueue {
+    /// Of lots, the highest priority first.
+    pub order: Order,
+    /// By lot.
+    pub routes: Vec<Arc<[ModeId]>>,
+}
+
+impl Method for Soares<'_> {
+    type Genes = JobQueue;
+
+    const ENGINE: &'static str = "job-queue";
+
+    fn first_generation(&self, round: &mut Round) -> Vec<Member<JobQueue>> {
+        round.raise(round.parameters().size(), Allowance::NONE, |_, rng, _| {
+            let routes =
+                ids_of(&self.problem.lots).map(|lot| self.random_route(lot, rng)).collect();
+            self.member(JobQueue { order: order::random(self.problem.lots.len(), rng), routes })
+        })
+    }
+
+    /// The children replace everyone: there is no elitism.
+    fn next_generation(
+        &mut self,
+        members: Vec<Member<JobQueue>>,
+        round: &mut Round,
+    ) -> Vec<Member<JobQueue>> {
+        let (parameters, lots) = (round.parameters(), self.problem.lots.len());
+        let pool = select(self, &members, parameters.size(), round);
+        // One operator of each kind serves the whole generation.
+        let rng = &mut round.rng();
+        let crossover = match rng.random_bool(parameters.order_crossover_share) {
+            true => order_crossover,
+            false => plan_crossover,
+        };
+        let mutates_order = rng.random_bool(parameters.swap_mutation_share);
+        round.raise(pool.len(), Allowance::NONE, |index, rng, _| {
+            let mut child = pool[index].genes.clone();
+            if rng.random_bool(parameters.crossover_rate) {
+                let mate = pool[rng.random_range(0..pool.len())];
+                child = crossover(&child, &mate.genes, substring(lots, rng));
+            }
+            for lot in ids_of(&self.problem.lots) {
+                match rng.random_bool(parameters.mutation_rate) {
+                    true if mutates_order => mutation::swap(&mut child.order, rng),
+                    true => child.routes[lot] = self.random_route(lot, rng),
+                    false => {}
+                }
+            }
+            self.member(child)
+        })
+    }
+
+    fn adopt(&self, schedule: &Schedule) -> Member<JobQueue> {
+        let (problem, sequence) = (self.problem, sequence::of_schedule(self.problem, schedule));
+        let mut routes = vec![Vec::new(); problem.lots.len()];
+        for &mode in &sequence {
+            routes[problem.operations[problem.modes[mode].operation].lot].push(mode);
+        }
+        let routes = routes.into_iter().map(Into::into).collect();
+        self.member(JobQueue { order: sequence::lot_order(problem, &sequence), routes })
+    }
+
+    fn schedule(&self, queue: &JobQueue) -> Schedule {
+        left_shift::decode(self.problem, &self.build(queue).0).0
+    }
+
+    fn distance(&self, a: &JobQueue, b: &JobQueue) -> f64 {
+        let rerouted = a.routes.iter().zip(&b.routes).filter(|(a, b)| a != b).count();
+        order::distance(&a.order, &b.order).max(rerouted as f64 / a.routes.len() as f64)
+    }
+
+    fn patience(&self) -> u32 {
+        PATIENCE
+    }
+}
+
+impl<'a> Soares<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem }
+    }
+
+    pub fn member(&self, genes: JobQueue) -> Member<JobQueue> {
+        Member { score: self.build(&genes).1, genes }
+    }
+
+    /// Whenever a machine is free, it takes the first job in the queue that is ready for it.
+    fn build(&self, queue: &JobQueue) -> (Sequence, Score) {
+        let (ranks, mut timer) = (order::positions(&queue.order), LeftShift::new(self.problem));
+        let sequence = sequence::generate(
+            self.problem,
+            &queue.routes,
+            Policy::default(),
+            &mut timer,
+            |it, _| ranks[it.lot],
+        );
+        (sequence, timer.score())
+    }
+
+    fn random_route(&self, lot: LotId, rng: &mut Rng) -> Arc<[ModeId]> {
+        let problem = self.problem;
+        let plan = &problem.plans[rng.random_range(problem.lots[lot].plans.indexes())];
+        let mode =
+            |id: OperationId| ModeId::new(rng.random_range(problem.operations[id].modes.indexes()));
+        plan.operations.iter().map(mode).collect()
+    }
+}
+
+/// The jobs of `section` keep their places and plans. The others come from `second`, in its order.
+pub fn order_crossover(first: &JobQueue, second: &JobQueue, section: Range<usize>) -> JobQueue {
+    let order = crossover::by_order(&first.order, &second.order, section.clone());
+    JobQueue { order, routes: with_routes_of(second, first, &first.order[section]) }
+}
+
+/// The jobs of `section` take the plans and machines that they have in `second`.
+pub fn plan_crossover(first: &JobQueue, second: &JobQueue, section: Range<usize>) -> JobQueue {
+    JobQueue {
+        order: first.order.clone(),
+        routes: with_routes_of(first, second, &first.order[section]),
+    }
+}
+
+fn with_routes_of(base: &JobQueue, donor: &JobQueue, lots: &[order::Gene]) -> Vec<Arc<[ModeId]>> {
+    let mut routes = base.routes.clone();
+    lots.iter().for_each(|&lot| routes[lot as usize] = donor.routes[lot as usize].clone());
+    routes
+}

@@ -1,0 +1,177 @@
+use itertools::{Itertools, iproduct};
+
+use super::{serrels::shop::Shop, soares::*, *};
+use crate::{
+    api::{
+        Limits,
+        algorithms::{Entry, short_choice},
+        proto,
+    },
+    model::*,
+    search::{Method, Options},
+    testing::*,
+};
+
+const PAPERS: [&str; 4] = ["soares", "mirabi", "maqsood", "serrels"];
+
+fn best_of_ten(name: &str, problem: &Problem, generations: u32) -> f64 {
+    let options = algorithm(name, "", problem, generations).unwrap();
+    let objective = |seed| solve(problem, &Options { seed, ..options }).solution.objective;
+    (1..=10).map(objective).fold(f64::INFINITY, f64::min)
+}
+
+/// The modes of a lot's plan on these machines.
+fn route(
+    problem: &Problem,
+    lot: usize,
+    plan: usize,
+    machines: &[usize],
+) -> std::sync::Arc<[ModeId]> {
+    let plan = problem.lots[lot].plans.iter().nth(plan).unwrap();
+    let mode = |(operation, &machine): (OperationId, _)| {
+        let mut modes = problem.operations[operation].modes.iter();
+        modes.find(|&mode| problem.modes[mode].machine.index() == machine).unwrap()
+    };
+    problem.plans[plan].operations.iter().zip(machines).map(mode).collect()
+}
+
+#[test]
+fn soaress_genotype_is_built_and_crossed_as_in_his_chapter_2() {
+    let problem = example("two-parts");
+    let routes = vec![route(&problem, 0, 0, &[0, 1, 0]), route(&problem, 1, 0, &[0, 1])];
+    let first = JobQueue { order: vec![1, 0], routes };
+    let soares = Soares::new(&problem);
+    let schedule = soares.schedule(&first);
+    let rows = schedule.placements.iter().sorted_by_key(|it| it.operation);
+    let times = rows.map(|it| [it.start, it.end].map(|time| problem.clock.units(time) as u32));
+    assert_eq!(times.collect_vec(), [[3, 5], [6, 8], [8, 9], [0, 3], [3, 6]]);
+    assert_checks(&problem, schedule, soares.member(first.clone()).score);
+
+    let routes = vec![route(&problem, 0, 1, &[1, 0, 1]), route(&problem, 1, 1, &[0, 0])];
+    let second = JobQueue { order: vec![0, 1], routes };
+    let mixed = |of: [&JobQueue; 2]| JobQueue {
+        order: vec![1, 0],
+        routes: vec![of[0].routes[0].clone(), of[1].routes[1].clone()],
+    };
+    assert_eq!(order_crossover(&first, &second, 0..1), mixed([&second, &first]));
+    assert_eq!(plan_crossover(&first, &second, 0..1), mixed([&first, &second]));
+}
+
+#[test]
+fn soares_reaches_his_result_on_bagchi() {
+    assert_eq!(best_of_ten("soares", &example("bagchi"), 200), 4125.0);
+}
+
+#[test]
+fn gaos_crossover_is_that_of_serrelss_figure_4() {
+    let problem = model(&flow_line(4, 3, false, 1.0));
+    let orders = |text: &str| {
+        let order = |word: &str| word.bytes().map(|digit| u32::from(digit - b'1')).collect();
+        text.split(' ').map(order).collect_vec()
+    };
+    let (first, second) = (orders("1324 3124 4213"), orders("3124 3412 3421"));
+    let shop = Shop::new(&problem);
+    assert_eq!(
+        shop.keeping_lots(&first, &second, &[true, true, false, false]),
+        orders("1324 3124 3214")
+    );
+    assert_eq!(shop.keeping_lots(&second, &first, &[false, false, true, true]), second);
+}
+
+#[test]
+fn repair_leaves_feasible_orders_alone() {
+    let (problem, rng) = (example("sasm-jssp3"), &mut rand::SeedableRng::seed_from_u64(1));
+    let shop = Shop::new(&problem);
+    for _ in 0..200 {
+        let repaired = shop.repair(&shop.random(rng));
+        assert_eq!(shop.repair(&repaired.genes).genes, repaired.genes);
+        assert_checks(&problem, Serrels::new(&problem).schedule(&repaired.genes), repaired.score);
+    }
+}
+
+#[test]
+fn mirabi_has_34_offspring_and_improves_on_neh() {
+    let problem = model(&flow_line(20, 10, true, 1.0));
+    let options = algorithm("mirabi", "", &problem, 50).unwrap();
+    let offspring = in_round(&problem, &options, |round| {
+        let mirabi = Mirabi::new(&problem);
+        mirabi.offspring(&mirabi.first_generation(round), round).len()
+    });
+    assert_eq!(offspring, 34);
+    let neh = algorithm("mirabi", "population=1 iterated_swap=false", &problem, 0).unwrap();
+    assert!(
+        solve(&problem, &options).solution.objective < solve(&problem, &neh).solution.objective
+    );
+}
+
+#[test]
+fn maqsood_reaches_the_best_of_all_job_orders() {
+    for (name, expressible) in [
+        ("sasm-jssp1", 505.0),
+        ("sasm-jssp2", 514.0),
+        ("sasm-jssp3", 425.0),
+        ("sasm-fssp1", 497.0),
+        ("sasm-fssp2", 452.0),
+        ("match-factory", 300.2),
+    ] {
+        let problem = example(name);
+        let (maqsood, lots) = (Maqsood::new(&problem), problem.lots.len());
+        let scores = (0..lots as u32).permutations(lots).map(|order| maqsood.member(order).score);
+        let results = [scores.min().unwrap().objective, best_of_ten("maqsood", &problem, 100)];
+        assert_eq!(results, [expressible; 2], "{name}");
+    }
+}
+
+/// Takes from a drawn plant what no published chromosome expresses.
+fn plain(mut plant: proto::Problem, keeps_choices: bool) -> proto::Problem {
+    plant.objective = serde_json::from_str(r#"{"makespan": 1}"#).ok();
+    (plant.baseline, plant.same_job_order) = (None, false);
+    plant.pins.clear();
+    plant.jobs.iter_mut().for_each(|job| job.deadline = None);
+    for machine in &mut plant.machines {
+        (machine.calendar, machine.downtime) = Default::default();
+    }
+    let own = plant.jobs.iter_mut().map(|job| &mut job.plans);
+    for plans in own.chain(plant.parts.iter_mut().map(|part| &mut part.plans)) {
+        let most = if keeps_choices { usize::MAX } else { 1 };
+        plans.truncate(most);
+        for operation in plans.iter_mut().flat_map(|plan| &mut plan.operations) {
+            operation.modes.truncate(most);
+            operation.demands.clear();
+        }
+    }
+    plant
+}
+
+#[test]
+fn every_choice_gives_checked_schedules_and_the_same_on_any_threads() {
+    for name in PAPERS {
+        let parameters = Entry::named(name, "").unwrap().describe(&Limits::default()).parameters;
+        let values = |it: &proto::ParameterInfo| match it.kind() {
+            proto::ParameterKind::Choice => it.choices.iter().map(|it| short_choice(it)).collect(),
+            proto::ParameterKind::Switch => vec!["true".into(), "false".into()],
+            _ => vec![it.minimum().to_string(), "1".into()],
+        };
+        let settings = parameters.iter().flat_map(|it| iproduct!([&it.name], values(it)));
+        for (seed, (parameter, value)) in (0..).step_by(50).zip(settings) {
+            let small = if name == "serrels" {
+                "candidates=3 local_search_steps=3 reset_after=2"
+            } else {
+                ""
+            };
+            let settings = format!("population=7 {small} {parameter}={value}");
+            let problems = (seed..).map(|seed| match name {
+                "mirabi" => flow_line(1 + seed as usize % 9, 3, seed % 2 == 0, 1.0),
+                _ => plain(draw(seed, Size::MEDIUM), name == "soares"),
+            });
+            let accepted = problems
+                .map(|it| model(&it))
+                .filter_map(|it| Some((algorithm(name, &settings, &it, 6)?, it)));
+            for (options, problem) in accepted.take(3) {
+                let [one, three] =
+                    [1, 3].map(|threads| solve(&problem, &Options { threads, ..options }).solution);
+                assert_eq!(one, three, "{name} {settings}");
+            }
+        }
+    }
+}

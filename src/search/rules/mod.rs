@@ -1,0 +1,166 @@
+//! Dispatching rules, and Maqsood's two heuristics that are made of them. They take any problem.
+
+mod priority;
+#[cfg(test)]
+mod tests;
+
+use itertools::{Itertools, iproduct};
+use rand::SeedableRng;
+
+use super::{
+    Allowance, Engine, Member, Method, Rng, Round,
+    order::{self, Gene, Order},
+    sequence::{self, Policy, Scheme, Waiting, routing},
+    timeline::{Timeline, TimelineEngine},
+};
+use crate::model::*;
+pub use priority::Rule;
+use priority::{Figures, sortable};
+
+/// The operations that may be placed in all, when trying every rule or making every pass.
+const WORK_ALLOWED: usize = 500_000;
+
+pub struct Dispatcher<'a> {
+    problem: &'a Problem,
+    rule: Rule,
+    engine: TimelineEngine<'a>,
+    figures: Figures<'a>,
+    routes: Vec<Vec<ModeId>>,
+}
+
+impl<'a> Dispatcher<'a> {
+    pub fn new(problem: &'a Problem, rule: Rule) -> Self {
+        Self {
+            problem,
+            rule,
+            engine: TimelineEngine::new(problem),
+            figures: Figures::new(problem),
+            // A rule gives one answer, whatever the run's seed.
+            routes: routing::balance(problem, &mut Rng::seed_from_u64(0)),
+        }
+    }
+
+    fn dispatch<K: Ord + Copy>(
+        &self,
+        rule: Rule,
+        scheme: Scheme,
+        key: impl Fn(Waiting, i64) -> K,
+    ) -> Member<Timeline> {
+        let policy = Policy { scheme, picks_machines: true, ages: rule == Rule::Cr };
+        let priority =
+            |waiting, now| key(waiting, sortable(self.figures.priority(rule, waiting, now)));
+        self.member(self.engine.generated(|timer| {
+            sequence::generate(self.problem, &self.routes, policy, timer, priority)
+        }))
+    }
+
+    /// In each pass, the lot with the next higher index leads.
+    fn pass(&self, pass: usize, by_index: &[Gene], scheme: Scheme) -> Member<Timeline> {
+        let Self { problem, rule, .. } = *self;
+        match rule {
+            Rule::Ibh => {
+                let leader = problem.modes[self.routes[by_index[pass] as usize][0]].operation;
+                let follows = |waiting: Waiting| problem.modes[waiting.mode].operation != leader;
+                self.dispatch(rule, scheme, |waiting, index| (follows(waiting), index))
+            }
+            Rule::Hybh => {
+                let ranks = order::positions(&rotated(by_index, pass));
+                self.dispatch(rule, scheme, |waiting, ready| (ready, ranks[waiting.lot]))
+            }
+            _ => self.dispatch(rule, scheme, |_, priority| priority),
+        }
+    }
+
+    fn member(&self, genes: Timeline) -> Member<Timeline> {
+        Member { score: self.engine.score(&genes), genes }
+    }
+}
+
+impl Method for Dispatcher<'_> {
+    type Genes = Timeline;
+
+    const ENGINE: &'static str = "dispatch";
+
+    fn first_generation(&self, round: &mut Round) -> Vec<Member<Timeline>> {
+        let (parameters, by_index) =
+            (round.parameters(), lots_by_index(self.problem, &self.routes));
+        let passes = match self.rule {
+            Rule::Ibh | Rule::Hybh => parameters.passes.unwrap_or(affordable(self.problem)),
+            _ => 1,
+        };
+        round.raise(passes.min(by_index.len()), Allowance::NONE, |pass, _, _| {
+            self.pass(pass, &by_index, parameters.scheme)
+        })
+    }
+
+    fn next_generation(
+        &mut self,
+        members: Vec<Member<Timeline>>,
+        _: &mut Round,
+    ) -> Vec<Member<Timeline>> {
+        members
+    }
+
+    fn adopt(&self, schedule: &Schedule) -> Member<Timeline> {
+        self.member(self.engine.adopt(schedule))
+    }
+
+    fn schedule(&self, timeline: &Timeline) -> Schedule {
+        self.engine.schedule(timeline)
+    }
+
+    fn distance(&self, a: &Timeline, b: &Timeline) -> f64 {
+        self.engine.distance(a, b)
+    }
+
+    fn patience(&self) -> u32 {
+        1
+    }
+}
+
+/// The lots, by the indexes of their first operations.
+pub fn lots_by_index(problem: &Problem, routes: &[Vec<ModeId>]) -> Order {
+    let figures = Figures::new(problem);
+    let index = |&lot: &Gene| sortable(figures.index(routes[lot as usize][0]));
+    (0..routes.len() as Gene).sorted_by_cached_key(index).collect()
+}
+
+pub fn rotated(order: &[Gene], first: usize) -> Order {
+    [&order[first..], &order[..first]].concat()
+}
+
+fn affordable(problem: &Problem) -> usize {
+    (WORK_ALLOWED / problem.operation_count()).max(1)
+}
+
+/// The best of the rules that were tried.
+#[derive(Clone, Copy, Debug)]
+pub struct Rival {
+    pub rule: Rule,
+    pub scheme: Scheme,
+    pub score: Score,
+    pub tried: usize,
+}
+
+/// Tries every rule, non-delay and active; on a large problem, only the likeliest.
+pub fn best(problem: &Problem, round: &mut Round) -> Option<(Rival, Schedule)> {
+    use Rule::*;
+    if round.is_interrupted() {
+        return None;
+    }
+    let rules = match problem.objective.is_makespan() {
+        true => [Lrt, Lrm, Fifo, Spt, Lpt, Srt, Wspt, Priority, Edd, Ms, Cr],
+        false => [Edd, Wspt, Cr, Ms, Srt, Spt, Fifo, Priority, Lrt, Lrm, Lpt],
+    };
+    let trials = iproduct!([Scheme::NonDelay, Scheme::Active], rules);
+    let trials = trials.take(affordable(problem)).collect_vec();
+    let dispatcher = Dispatcher::new(problem, Fifo);
+    let results = round.raise(trials.len(), Allowance::NONE, |index, _, _| {
+        let (scheme, rule) = trials[index];
+        (rule, scheme, dispatcher.dispatch(rule, scheme, |_, priority| priority))
+    });
+    let (rule, scheme, Member { genes, score }) =
+        results.iter().min_by_key(|(_, _, it)| it.score)?;
+    let rival = Rival { rule: *rule, scheme: *scheme, score: *score, tried: results.len() };
+    (score.stranded == 0).then(|| (rival, dispatcher.schedule(genes)))
+}

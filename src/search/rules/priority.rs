@@ -1,0 +1,77 @@
+//! What each dispatching rule looks at.
+
+use crate::{model::*, search::sequence::Waiting};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    Fifo,
+    Spt,
+    Lpt,
+    Edd,
+    Cr,
+    Ms,
+    Wspt,
+    Lrt,
+    Srt,
+    Lrm,
+    Priority,
+    Ibh,
+    Hybh,
+}
+
+/// The figures that rules need, beyond the problem's own.
+pub struct Figures<'a> {
+    problem: &'a Problem,
+    /// By operation: the least work that follows it in its plan.
+    work_after: Vec<Ticks>,
+    /// By job. One that is not due is due after all others.
+    due: Vec<Ticks>,
+}
+
+impl<'a> Figures<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let mut work_after = vec![0; problem.operations.len()];
+        for operation in ids_of::<OperationId, _>(&problem.operations).rev() {
+            let next = problem.next_in_plan(operation);
+            work_after[operation] =
+                next.map_or(0, |next| work_after[next] + problem.shortest_duration(next));
+        }
+        let own = problem.jobs.iter().map(|job| job.due.into_iter().chain(job.deadline).min());
+        let never =
+            own.clone().flatten().fold(problem.now, Ticks::max) + problem.horizon() - problem.now;
+        Self { problem, work_after, due: own.map(|due| due.unwrap_or(never)).collect() }
+    }
+
+    /// Maqsood's index: an operation's share of the work that its lot has left.
+    pub fn index(&self, mode: ModeId) -> f64 {
+        let Mode { operation, duration, .. } = self.problem.modes[mode];
+        duration as f64 / (duration + self.work_after[operation]).max(1) as f64
+    }
+
+    /// The lowest goes first.
+    pub fn priority(&self, rule: Rule, waiting: Waiting, now: Ticks) -> f64 {
+        let (problem, job) = (self.problem, self.problem.lots[waiting.lot].job);
+        let after = self.work_after[problem.modes[waiting.mode].operation] as f64;
+        let (duration, due) = (waiting.duration as f64, self.due[job] as f64);
+        match rule {
+            Rule::Fifo | Rule::Hybh => waiting.ready as f64,
+            Rule::Spt => duration,
+            Rule::Lpt => -duration,
+            Rule::Edd => due,
+            Rule::Cr => (due - now as f64) / (duration + after),
+            Rule::Ms => due - duration - after,
+            Rule::Wspt => duration / problem.jobs[job].weight,
+            Rule::Lrt => -duration - after,
+            Rule::Srt => duration + after,
+            Rule::Lrm => -after,
+            Rule::Priority => -problem.jobs[job].weight,
+            Rule::Ibh => self.index(waiting.mode),
+        }
+    }
+}
+
+/// An integer that sorts as `value` does.
+pub fn sortable(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}

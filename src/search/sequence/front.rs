@@ -1,0 +1,49 @@
+//! The operations that could come next in a sequence that is being built.
+
+use crate::model::*;
+
+pub struct Front<'a> {
+    problem: &'a Problem,
+    /// What each lot has yet to do.
+    routes: Vec<&'a [ModeId]>,
+    lots_left: Vec<usize>,
+    predecessors_left: Vec<usize>,
+    /// Lots whose next operation has yet to be announced.
+    arrivals: Vec<LotId>,
+}
+
+impl<'a> Front<'a> {
+    pub fn new(problem: &'a Problem, routes: &'a [impl AsRef<[ModeId]>]) -> Self {
+        let unhindered = problem.jobs.iter().filter(|job| job.predecessors.is_empty());
+        Self {
+            problem,
+            routes: routes.iter().map(AsRef::as_ref).collect(),
+            lots_left: problem.jobs.iter().map(|job| job.lots.len()).collect(),
+            predecessors_left: problem.jobs.iter().map(|job| job.predecessors.len()).collect(),
+            arrivals: unhindered.flat_map(|job| job.lots.iter()).rev().collect(),
+        }
+    }
+
+    /// An operation that has newly come to the front, in its route's mode.
+    pub fn arrival(&mut self) -> Option<(LotId, ModeId)> {
+        self.arrivals.pop().map(|lot| (lot, self.routes[lot][0]))
+    }
+
+    /// Notes that the lot's next operation has been added to the sequence.
+    pub fn advance(&mut self, lot: LotId) {
+        self.routes[lot] = &self.routes[lot][1..];
+        if !self.routes[lot].is_empty() {
+            return self.arrivals.push(lot);
+        }
+        let (jobs, job) = (&self.problem.jobs, self.problem.lots[lot].job);
+        self.lots_left[job] -= 1;
+        if self.lots_left[job] == 0 {
+            for &successor in &jobs[job].successors {
+                self.predecessors_left[successor] -= 1;
+                if self.predecessors_left[successor] == 0 {
+                    self.arrivals.extend(jobs[successor].lots.iter().rev());
+                }
+            }
+        }
+    }
+}

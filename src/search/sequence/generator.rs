@@ -1,0 +1,130 @@
+//! Giffler and Thompson's generation of schedules: one operation at a time, with a priority to settle
+//! each conflict. Heaps make a step logarithmic in the number of lots.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use super::{
+    Front, Sequence,
+    queue::{Queue, Waiting},
+};
+use crate::model::*;
+
+/// Which operations compete for the next place.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Scheme {
+    /// Those that are there when the first machine could start: none idles while work waits for it.
+    #[default]
+    NonDelay,
+    /// Those that could start on a machine before the first operation could end there.
+    Active,
+    /// All that are next in their lots, whenever and wherever they could start.
+    Serial,
+}
+
+/// Gives times to a sequence as it grows.
+pub trait Timer {
+    /// When an operation could start, machines aside.
+    fn ready(&mut self, mode: ModeId) -> Ticks;
+
+    /// Appends an operation, and returns its end.
+    fn run(&mut self, mode: ModeId) -> Ticks;
+
+    /// The first moment from `time` at which a machine is open.
+    fn opening(&self, _: MachineId, time: Ticks) -> Ticks {
+        time
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Policy {
+    pub scheme: Scheme,
+    /// Whether an operation leaves its route's machine for one where it should end sooner.
+    pub picks_machines: bool,
+    /// Whether the order of two priorities can change as time passes.
+    pub ages: bool,
+}
+
+/// `routes` are by lot. `priority` is told the time, and the lowest goes first, or else the first lot.
+pub fn generate<K: Ord + Copy>(
+    problem: &Problem,
+    routes: &[impl AsRef<[ModeId]>],
+    policy: Policy,
+    timer: &mut (impl Timer + ?Sized),
+    mut priority: impl FnMut(Waiting, Ticks) -> K,
+) -> Sequence {
+    let is_serial = policy.scheme == Scheme::Serial;
+    let queue_of = |machine: MachineId| if is_serial { 0 } else { machine.index() };
+    let mut queues = vec![Queue::new(policy); if is_serial { 1 } else { problem.machines.len() }];
+    let mut loads = Loads::new(problem);
+    // When each queue decides next. An entry that its queue no longer agrees with is stale.
+    let mut decisions = BinaryHeap::new();
+    let (mut front, mut sequence) = (Front::new(problem, routes), Vec::new());
+    loop {
+        while let Some((lot, planned)) = front.arrival() {
+            let ready = timer.ready(planned);
+            let mode = if policy.picks_machines { loads.pick(planned, ready) } else { planned };
+            let Mode { machine, duration, .. } = problem.modes[mode];
+            if duration == 0 {
+                timer.run(mode);
+                sequence.push(mode);
+                front.advance(lot);
+                continue;
+            }
+            let (queue, waiting) =
+                (&mut queues[queue_of(machine)], Waiting { lot, mode, ready, duration });
+            let before = queue.horizon();
+            queue.push(waiting, timer.opening(machine, ready), &mut priority);
+            let sooner = queue.horizon().filter(|&horizon| Some(horizon) != before);
+            decisions.extend(sooner.map(|horizon| Reverse((horizon, queue_of(machine)))));
+        }
+        let Some(Reverse((horizon, index))) = decisions.pop() else { return sequence };
+        let queue = &mut queues[index];
+        let Some(Waiting { lot, mode, .. }) = queue.choose(horizon, &mut priority) else {
+            continue;
+        };
+        let end = timer.run(mode);
+        sequence.push(mode);
+        front.advance(lot);
+        loads.release(mode, end);
+        queue.occupy_until(timer.opening(problem.modes[mode].machine, end), &mut priority);
+        decisions.extend(queue.horizon().map(|horizon| Reverse((horizon, index))));
+    }
+}
+
+/// By machine: when it comes free, and the work that has picked it since.
+struct Loads<'a> {
+    problem: &'a Problem,
+    free: Vec<Ticks>,
+    queued: Vec<Ticks>,
+}
+
+impl<'a> Loads<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        let machines = problem.machines.len();
+        Self { problem, free: vec![problem.now; machines], queued: vec![0; machines] }
+    }
+
+    /// The mode in which the operation of `planned` would end first, were it to go last in the queue.
+    fn pick(&mut self, planned: ModeId, ready: Ticks) -> ModeId {
+        let problem = self.problem;
+        let end = |&id: &ModeId| match &problem.modes[id] {
+            mode if mode.duration == 0 => ready,
+            mode => {
+                problem
+                    .span(mode, ready.max(self.free[mode.machine] + self.queued[mode.machine]))
+                    .end
+            }
+        };
+        let modes = problem.operations[problem.modes[planned].operation].modes;
+        let picked =
+            if modes.len() > 1 { modes.iter().min_by_key(end) } else { None }.unwrap_or(planned);
+        self.queued[problem.modes[picked].machine] += problem.modes[picked].duration;
+        picked
+    }
+
+    fn release(&mut self, mode: ModeId, end: Ticks) {
+        let Mode { machine, duration, .. } = self.problem.modes[mode];
+        self.free[machine] = end;
+        self.queued[machine] -= duration;
+    }
+}
