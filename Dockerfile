@@ -23,13 +23,18 @@ COPY src/ src/
 # Cargo goes by modification times, and the copies may be older than the empty program.
 RUN touch build.rs src/main.rs \
     && cargo build --locked --release \
-    && strip target/release/shopwright
+    && strip target/release/shopwright \
+    && mkdir data
 
 FROM ${RUNTIME_IMAGE}
 LABEL org.opencontainers.image.title="Shopwright" \
       org.opencontainers.image.description="Production scheduling over gRPC" \
       org.opencontainers.image.licenses="MIT"
 COPY --from=build /build/target/release/shopwright /usr/local/bin/shopwright
+# The runtime image has no shell to make this folder with.
+COPY --from=build --chown=65532:65532 /build/data /var/lib/shopwright
+ENV XDG_DATA_HOME=/var/lib
+VOLUME /var/lib/shopwright
 # With an arena for each thread, glibc keeps the memory of searches that have long ended.
 ENV MALLOC_ARENA_MAX=2
 # A number, so that Kubernetes can tell that it is not root.

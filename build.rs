@@ -4,7 +4,8 @@ use std::{env, error::Error, fs, path::PathBuf};
 
 use prost::Message;
 
-const ROOTS: [&str; 1] = ["shopwright/v1/scheduler_service.proto"];
+const ROOTS: [&str; 2] =
+    ["shopwright/v1/scheduler_service.proto", "shopwright/v1/study_service.proto"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=proto");
@@ -15,8 +16,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     // Our own copies of the well-known types can be given serde's traits; prost's cannot.
     tonic_prost_build::configure()
         .compile_well_known_types(true)
+        // Equal requests must have equal bytes, and so equal fingerprints.
+        .btree_map(".")
         .disable_comments([".google.protobuf"])
         .compile_fds(descriptors)?;
-    pbjson_build::Builder::new().register_descriptors(&encoded)?.build(&[".shopwright"])?;
+    pbjson_build::Builder::new()
+        .register_descriptors(&encoded)?
+        .btree_map(["."])
+        .build(&[".shopwright"])?;
     Ok(())
 }

@@ -10,6 +10,7 @@ import re
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -31,9 +32,15 @@ MIB = 1 << 20
 def server(memory_cap: int | None = None) -> Iterator[tuple[int, str]]:
     """Its process id and its address."""
     command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--threads", "2"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as process:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(
+            [*command, "--database", f"sqlite://{folder}/runs.db"],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+        ) as process,
+    ):
         try:
             if memory_cap:
                 resource.prlimit(process.pid, resource.RLIMIT_AS, (memory_cap, memory_cap))

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::api::Faults;
+use crate::api::{Fault, Faults};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -11,8 +11,17 @@ pub enum Error {
     /// The caller's input is wrong, and the same request will fail again.
     #[error(transparent)]
     Invalid(#[from] Faults),
-    #[error("the queue of searches is full; try again in {} s, or raise admission.waiting", retry_after.as_secs())]
-    Busy { retry_after: Duration },
+    #[error("the queue of searches is full; try again in {} s, or raise {setting}", retry_after.as_secs())]
+    Busy { retry_after: Duration, setting: &'static str },
+    #[error("{0}")]
+    NotFound(String),
+    #[error("{0}")]
+    AlreadyExists(String),
+    /// A run's or a study's state does not allow this.
+    #[error("{0}")]
+    WrongState(String),
+    #[error("the database is away ({0}); try again")]
+    DatabaseAway(String),
     #[error("the call's deadline came while it was in the queue; allow more time")]
     ExpiredInQueue,
     #[error("the server is shutting down; try again")]
@@ -20,6 +29,12 @@ pub enum Error {
     /// A fault of this program.
     #[error("internal error: {0}")]
     Internal(String),
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::Invalid(fault.into())
+    }
 }
 
 impl From<tokio::task::JoinError> for Error {

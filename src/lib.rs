@@ -7,6 +7,7 @@ mod api;
 #[doc(hidden)]
 pub mod benchmarks;
 mod cli;
+mod durable;
 mod error;
 mod examples;
 mod formats;
@@ -15,6 +16,7 @@ mod runs;
 mod search;
 mod server;
 mod settings;
+mod store;
 mod telemetry;
 #[cfg(test)]
 mod testing;

@@ -15,6 +15,7 @@ use serde_json::Value;
 
 use crate::{
     api::{Limits, suggestion},
+    durable::Policy,
     runs::Capacity,
     telemetry::Log,
 };
@@ -22,15 +23,16 @@ use crate::{
 const VARIABLE_PREFIX: &str = "SHOPWRIGHT_";
 /// Variables with our prefix that are not settings: the commands' own, and those that Kubernetes
 /// makes for a Service called "shopwright".
-const OTHER_VARIABLES: [&str; 4] = ["CONFIG", "TOKEN", "SERVICE_", "PORT"];
+const OTHER_VARIABLES: [&str; 5] = ["CONFIG", "TOKEN", "SERVER", "SERVICE_", "PORT"];
 const MOST_THREADS: usize = 1024;
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub listen: SocketAddr,
     pub metrics_listen: Option<SocketAddr>,
     pub threads: NonZero<usize>,
+    pub database: Option<String>,
     pub token_file: Option<PathBuf>,
     pub allow_unauthenticated: bool,
     #[serde(with = "humantime_serde")]
@@ -40,6 +42,7 @@ pub struct Settings {
     pub tls: Tls,
     pub log: Log,
     pub admission: Capacity,
+    pub runs: Policy,
     pub limits: Limits,
 }
 
@@ -58,6 +61,7 @@ impl Default for Settings {
             metrics_listen: None,
             // This heeds a container's CPU quota.
             threads: std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
+            database: None,
             token_file: None,
             allow_unauthenticated: false,
             keepalive: Duration::from_secs(30),
@@ -65,6 +69,7 @@ impl Default for Settings {
             tls: Tls::default(),
             log: Log::default(),
             admission: Capacity::default(),
+            runs: Policy::default(),
             limits: Limits::default(),
         }
     }
@@ -87,6 +92,9 @@ impl Settings {
             ("threads", self.threads.get(), 1..=MOST_THREADS),
             ("admission.running", self.admission.running, 1..=200),
             ("admission.waiting", self.admission.waiting, 0..=100_000),
+            ("runs.threads", self.runs.threads.unwrap_or(0), 0..=200),
+            ("runs.queued", self.runs.queued, 1..=1_000_000),
+            ("runs.attempts", self.runs.attempts, 1..=1000),
             ("limits.message_bytes", message_bytes, 1024..=1 << 30),
             ("limits.operations", operations, 1..=10_000_000),
             ("limits.modes", modes, 1..=100_000_000),
@@ -105,6 +113,8 @@ impl Settings {
         let times = [
             ("keepalive", self.keepalive, day / 24),
             ("shutdown_grace", self.shutdown_grace, day),
+            ("runs.lease", self.runs.lease, day / 24),
+            ("runs.retention", self.runs.retention.unwrap_or(day), 36_500 * day),
             ("limits.time_limit", time_limit, 365 * day),
         ];
         match times.into_iter().find(|&(_, time, most)| !(second..=most).contains(&time)) {

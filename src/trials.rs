@@ -23,44 +23,36 @@ impl From<&proto::Finished> for Trial {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Statistics {
-    pub runs: usize,
-    pub best: f64,
-    pub mean: f64,
-    /// The sample's standard deviation.
-    pub deviation: f64,
-    pub mean_seconds: f64,
-    /// The best known value, or else the lower bound.
-    pub reference: f64,
-    /// How many missed a deadline.
-    pub violating: usize,
+impl From<&proto::Run> for Trial {
+    fn from(run: &proto::Run) -> Self {
+        let progress = run.progress.unwrap_or_default();
+        Self {
+            objective: progress.best,
+            lower_bound: progress.lower_bound,
+            seconds: progress.elapsed.unwrap_or_default().as_secs_f64(),
+            breaks_rules: run.violations > 0,
+        }
+    }
 }
 
-impl Statistics {
-    /// `None` for no trials.
-    pub fn of(trials: &[Trial], best_known: Option<f64>) -> Option<Self> {
-        let count = trials.len() as f64;
-        let sum = |value: &dyn Fn(&Trial) -> f64| trials.iter().map(value).sum::<f64>();
-        let mean = sum(&|it| it.objective) / count;
-        Some(Self {
-            runs: trials.len(),
-            best: trials.iter().map(|it| it.objective).reduce(f64::min)?,
-            mean,
-            deviation: (sum(&|it| (it.objective - mean).powi(2)) / (count - 1.0).max(1.0)).sqrt(),
-            mean_seconds: sum(&|it| it.seconds) / count,
-            reference: best_known.unwrap_or(trials[0].lower_bound),
-            violating: trials.iter().filter(|it| it.breaks_rules).count(),
-        })
-    }
-
-    /// How far the mean is above the reference, in percent of it. Against 0, there is no such figure.
-    pub fn gap(&self) -> Option<f64> {
-        let excess = self.mean - self.reference;
-        (excess == 0.0)
-            .then_some(0.0)
-            .or((self.reference > 0.0).then(|| 100.0 * excess / self.reference))
-    }
+/// `None` for no trials.
+pub fn statistics(trials: &[Trial], best_known: Option<f64>) -> Option<proto::Statistics> {
+    let best = trials.iter().map(|it| it.objective).reduce(f64::min)?;
+    let count = trials.len() as f64;
+    let sum = |value: &dyn Fn(&Trial) -> f64| trials.iter().map(value).sum::<f64>();
+    let (mean, reference) =
+        (sum(&|it| it.objective) / count, best_known.unwrap_or(trials[0].lower_bound));
+    let gap = (reference > 0.0).then(|| 100.0 * (mean - reference) / reference);
+    Some(proto::Statistics {
+        runs: trials.len() as u32,
+        best,
+        mean,
+        deviation: (sum(&|it| (it.objective - mean).powi(2)) / (count - 1.0).max(1.0)).sqrt(),
+        mean_seconds: sum(&|it| it.seconds) / count,
+        reference,
+        gap_percent: (mean == reference).then_some(0.0).or(gap),
+        violating: trials.iter().filter(|it| it.breaks_rules).count() as u32,
+    })
 }
 
 #[cfg(test)]
@@ -76,21 +68,21 @@ mod tests {
             breaks_rules: objective > 11.0,
         };
         let trials = [10.0, 8.0, 12.0].map(trial);
-        let statistics = Statistics::of(&trials, None).unwrap();
         assert_eq!(
-            statistics,
-            Statistics {
+            statistics(&trials, None).unwrap(),
+            proto::Statistics {
                 runs: 3,
                 best: 8.0,
                 mean: 10.0,
                 deviation: 2.0,
                 mean_seconds: 10.0,
                 reference: 8.0,
+                gap_percent: Some(25.0),
                 violating: 1
             }
         );
-        let gap = |best_known| Statistics::of(&trials, best_known).unwrap().gap();
-        assert_eq!([None, Some(20.0), Some(0.0)].map(gap), [Some(25.0), Some(-50.0), None]);
-        assert_eq!(Statistics::of(&[], None), None);
+        let gap = |best_known| statistics(&trials, best_known).unwrap().gap_percent;
+        assert_eq!([Some(20.0), Some(0.0)].map(gap), [Some(-50.0), None]);
+        assert_eq!(statistics(&[], None), None);
     }
 }

@@ -6,15 +6,29 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []
 
-# Ignored when autoscaling is on.
+# More than one needs database.existingSecret. Ignored when autoscaling is on.
 replicas: 1
+
+database:
+  # A Secret with a PostgreSQL URL. Empty keeps runs in SQLite, on the volume below.
+  existingSecret: ""
+  key: url
+
+# The volume for SQLite. The claim outlives `helm uninstall`.
+persistence:
+  # Without it, runs are lost with their pod.
+  enabled: true
+  existingClaim: ""
+  # Empty means the cluster's default. It must be a block device: SQLite's locks are unsafe over NFS.
+  storageClass: ""
+  size: 10Gi
 
 # A search uses as many threads as the CPU limit allows.
 resources:
   requests: {cpu: 2, memory: 2Gi}
   limits: {cpu: 2, memory: 2Gi}
 
-# The server's own settings, as in docs/operations.md: threads, keepalive, log, admission and limits.
+# The server's own settings, as in docs/operations.md: threads, keepalive, log, admission, runs and limits.
 # The chart fills in the rest from the values below. A change rolls the pods.
 settings:
   log:
@@ -48,7 +62,7 @@ service:
 shutdown:
   # How long a pod goes on taking calls while proxies learn that it is leaving.
   delaySeconds: 5
-  # How long it then has to send each open call its best schedule.
+  # How long it then has to send each open call its best schedule, and to save its runs.
   graceSeconds: 20
 
 # Where traces and metrics go. Empty sends none. Other OTEL_* variables belong in `env`.
@@ -75,6 +89,9 @@ autoscaling:
   minReplicas: 2
   maxReplicas: 8
   cpuPercent: 70
+  # Scale on the queue instead of on CPU, for this many queued or running runs a pod. It needs
+  # serviceMonitor.enabled, and an adapter that serves shopwright_runs_open as an external metric.
+  runsPerReplica: 0
 
 disruptionBudget:
   enabled: false

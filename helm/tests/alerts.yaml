@@ -68,3 +68,15 @@ tests:
         eval_time: 30m
         exp_samples:
           - {labels: '{alertname="ShopwrightShortSearchesWaiting", job="shopwright"}', value: 1}
+
+  - name: a database may restart
+    interval: 1m
+    input_series:
+      - *up
+      - {series: 'shopwright_database_up{job="shopwright"}', values: 1x20 0x10}
+      - {series: 'shopwright_database_up{job="shopwright-well"}', values: 1x28 0x2}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{alertname="ShopwrightDatabaseAway", job="shopwright"}', value: 1}

@@ -9,6 +9,7 @@ settings:
   keepalive: 1m
   log: {format: json, level: debug}
   admission: {running: 4, waiting: 16}
+  runs: {threads: 2, queued: 500, lease: 20s, attempts: 5, retention: 90days}
   limits:
     message_bytes: 33554432
     operations: 100000
@@ -16,6 +17,7 @@ settings:
     setup_entries: 3000000
     population: 500
     time_limit: 1h
+database: {existingSecret: postgres, key: uri}
 tokens: {existingSecret: callers, key: tokens.txt}
 tls: {existingSecret: server-certificate, clientCASecret: client-authority}
 service:
@@ -29,7 +31,7 @@ env:
 serviceMonitor: {enabled: true, interval: 15s, labels: {release: prometheus}}
 alerts: {enabled: true, labels: {release: prometheus}}
 dashboard: {enabled: true}
-autoscaling: {enabled: true}
+autoscaling: {enabled: true, runsPerReplica: 2}
 disruptionBudget: {enabled: true, maxUnavailable: 25%}
 networkPolicy:
   enabled: true

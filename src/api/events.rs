@@ -59,3 +59,19 @@ impl From<&Problem> for proto::ProblemSize {
         }
     }
 }
+
+/// For a run that has ended.
+impl From<proto::Run> for proto::Finished {
+    fn from(run: proto::Run) -> Self {
+        let progress = run.progress.unwrap_or_default();
+        Self {
+            solution: run.solution,
+            stop_reason: run.stop_reason,
+            generations: progress.generation(),
+            evaluations: progress.evaluations,
+            elapsed: progress.elapsed,
+            best_rule: run.best_rule,
+            error: run.error,
+        }
+    }
+}

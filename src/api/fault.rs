@@ -132,6 +132,12 @@ impl Faults {
         }
     }
 
+    /// For faults that were found in this part of a request, as though it were the whole.
+    pub fn within(mut self, part: &str) -> Self {
+        self.listed.iter_mut().for_each(|fault| fault.field = format!("{part}.{}", fault.field));
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.listed.is_empty()
     }

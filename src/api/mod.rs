@@ -14,12 +14,13 @@ mod replan;
 mod solution;
 mod source;
 mod time;
+mod update;
 mod validate;
 mod wording;
 
 #[cfg(test)]
 pub use directory::Directory;
-pub use evaluate::evaluate;
+pub use evaluate::{checkpoint, evaluate};
 pub use fault::{Fault, Faults, Reason};
 pub use footprint::Footprint;
 pub use limits::Limits;
@@ -27,5 +28,6 @@ pub use options::{Settled, ValidOptions};
 pub use replan::prepare_replan;
 pub use solution::checked_solution;
 pub use source::Source;
+pub use update::update_options;
 pub use validate::{ValidProblem, validate};
-pub use wording::{quoted, suggestion};
+pub use wording::{quoted, shortened, suggestion};

@@ -52,8 +52,18 @@ impl ValidOptions {
 
     pub fn settle(&self, problem: &Problem, limits: &Limits) -> Result<Settled, Faults> {
         self.entry.accept(problem)?;
+        self.fit(problem.operation_count(), limits)?;
         let parameters = self.entry.in_effect(&self.given, problem);
-        let most = LARGEST_POPULATION_AT_FULL_SIZE * limits.operations / problem.operation_count();
+        Ok(Settled {
+            options: Options { parameters: (&parameters).into(), ..self.options },
+            parameters,
+        })
+    }
+
+    /// Whether there is memory for its population, on a problem of this size.
+    pub fn fit(&self, operations: usize, limits: &Limits) -> Result<(), Faults> {
+        let parameters = self.entry.with_defaults(&self.given);
+        let most = LARGEST_POPULATION_AT_FULL_SIZE * limits.operations / operations.max(1);
         for (name, size) in
             [("population", parameters.population()), ("passes", parameters.passes())]
         {
@@ -69,10 +79,7 @@ impl ValidOptions {
                 .into());
             }
         }
-        Ok(Settled {
-            options: Options { parameters: (&parameters).into(), ..self.options },
-            parameters,
-        })
+        Ok(())
     }
 }
 

@@ -48,5 +48,7 @@ sources!(
     solve_request,
     validate_problem_request,
     evaluate_schedule_request,
-    prepare_replan_request
+    prepare_replan_request,
+    create_run_request,
+    study_problem
 );

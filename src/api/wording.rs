@@ -2,6 +2,7 @@
 
 /// More of an id than this does not help to recognise it.
 const LONGEST_QUOTE: usize = 60;
+const LONGEST_NAME: usize = 256;
 /// Comparing with more names than this would make a refusal slow.
 const MOST_COMPARED: usize = 5000;
 
@@ -11,6 +12,11 @@ pub fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// As a name that lists carry.
+pub fn shortened(text: &str) -> String {
+    text[..text.floor_char_boundary(LONGEST_NAME)].into()
 }
 
 /// Asks whether the nearest of `known` was meant, where one is near enough to be a slip.

@@ -17,7 +17,7 @@ use crate::{
     error::Error,
     runs::{Event, Runner},
     settings::Settings,
-    trials::{Statistics, Trial},
+    trials::{Trial, statistics},
 };
 
 /// Compare algorithms on problems, over several seeds
@@ -38,26 +38,26 @@ pub struct Bench {
 
 impl Bench {
     pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
-        let contestants = self.comparison.contestants(&settings.limits)?;
+        let variants = self.comparison.variants(&settings.limits)?;
         let problems = self.comparison.problems(&settings.limits)?;
         let threads =
             self.comparison.effort.threads.map_or(settings.threads.get(), |it| it as usize);
         let runner = Runner::new(threads, settings.admission, settings.limits);
         let mut rows = Vec::new();
         let run_all = async {
-            for (problem, contestant) in itertools::iproduct!(&problems, &contestants) {
-                let label = format!("{}, {}", printable(&problem.name), contestant.algorithm);
-                match trials(&runner, &problem.problem, contestant, self.comparison.seeds, &label)
+            for (problem, variant) in itertools::iproduct!(&problems, &variants) {
+                let label = format!("{}, {}", printable(&problem.name), variant.name);
+                match trials(&runner, &problem.problem, variant, self.comparison.seeds, &label)
                     .await
                 {
                     Ok(trials) => rows.push(comparison::row(
                         &problem.name,
-                        &contestant.algorithm,
-                        Statistics::of(&trials, problem.best_known),
+                        &variant.name,
+                        statistics(&trials, problem.best_known),
                     )),
                     Err(Error::Invalid(faults)) => {
                         output::note(&format!("warning: {label}: {faults}"));
-                        rows.push(comparison::row(&problem.name, &contestant.algorithm, None));
+                        rows.push(comparison::row(&problem.name, &variant.name, None));
                     }
                     Err(other) => return Err(other),
                 }
@@ -76,13 +76,16 @@ impl Bench {
 async fn trials(
     runner: &Runner,
     problem: &proto::Problem,
-    options: &proto::SolveOptions,
+    variant: &proto::Variant,
     seeds: NonZero<u32>,
     label: &str,
 ) -> Result<Vec<Trial>, Error> {
     let mut trials = Vec::new();
     for seed in 1..=seeds.get() {
-        let options = Some(proto::SolveOptions { seed: Some(seed.into()), ..options.clone() });
+        let options = Some(proto::SolveOptions {
+            seed: Some(seed.into()),
+            ..variant.options.clone().unwrap_or_default()
+        });
         let request =
             proto::SolveRequest { source: Some(Source::Problem(problem.clone())), options };
         let mut events = runner.solve(request, None).await?;

@@ -13,9 +13,10 @@ use super::{
     summary::number,
     table::Table,
 };
-use crate::{
-    api::{Limits, ValidOptions, algorithms::Entry, proto},
-    trials::Statistics,
+use crate::api::{
+    Limits, ValidOptions,
+    algorithms::{ALL, Entry},
+    proto,
 };
 
 #[derive(clap::Args)]
@@ -32,14 +33,12 @@ pub struct ComparisonArgs {
     /// Keep one order of lots on every machine. With =false, let them overtake whatever a file says
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     same_job_order: Option<bool>,
-    /// The algorithms, separated by commas. Each gets those of --set that it has
-    #[arg(
-        long = "algorithm",
-        value_name = "NAME",
-        value_delimiter = ',',
-        default_value = "hybrid"
-    )]
+    /// The algorithms, separated by commas. Each gets those of --set that it has [default: hybrid]
+    #[arg(long = "algorithm", value_name = "NAME", value_delimiter = ',')]
     algorithms: Vec<String>,
+    /// An algorithm with parameters of its own, such as "serrels population=32". May be repeated
+    #[arg(long = "variant", value_name = "TEXT")]
+    variants: Vec<String>,
     /// Run each with the seeds from 1 to this
     #[arg(long, value_name = "N", default_value = "3")]
     pub seeds: NonZero<u32>,
@@ -57,21 +56,33 @@ pub struct NamedProblem {
 }
 
 impl ComparisonArgs {
-    /// The options of each algorithm, with no seed.
-    pub fn contestants(&self, limits: &Limits) -> Result<Vec<proto::SolveOptions>, Failure> {
-        let entries = self.algorithms.iter().map(|name| Entry::named(name, "--algorithm"));
+    /// Their options have no seed.
+    pub fn variants(&self, limits: &Limits) -> Result<Vec<proto::Variant>, Failure> {
+        let mut texts: Vec<_> =
+            self.algorithms.iter().chain(&self.variants).map(|it| it.trim()).collect();
+        if texts.is_empty() {
+            texts.push(ALL[0].name);
+        }
+        let entries = texts
+            .iter()
+            .map(|text| Entry::named(text.split(' ').next().unwrap_or(text), "--algorithm"));
         let entries = entries.collect::<Result<Vec<_>, _>>()?;
-        let contestant = |entry: &&Entry| {
+        let variant = |(text, entry): (&&str, &&Entry)| {
+            let own = text.split_whitespace().skip(1).map(search_args::parse_setting);
+            let own = own.collect::<Result<Vec<_>, _>>();
+            let own =
+                own.map_err(|remedy| Failure::Input(format!("--variant {text}: {remedy}")))?;
             // One that no algorithm has goes to all, so that it is refused.
             let is_for_it =
                 |name: &str| entry.takes(name) || entries.iter().all(|it| !it.takes(name));
-            let settings = self.effort.settings.iter().filter(|(name, _)| is_for_it(name));
+            let settings =
+                self.effort.settings.iter().filter(|(name, _)| is_for_it(name)).chain(&own);
             let mut options = self.effort.options(entry);
             search_args::set(entry, options.parameters.get_or_insert_default(), settings, limits)?;
             ValidOptions::new(&options, limits, 1)?;
-            Ok(options)
+            Ok(proto::Variant { name: text.to_string(), options: Some(options) })
         };
-        entries.iter().map(contestant).collect()
+        texts.iter().zip(&entries).map(variant).collect()
     }
 
     /// All are read before any is run, so that a bad one costs no waiting.
@@ -103,7 +114,7 @@ impl ComparisonArgs {
     }
 }
 
-pub fn row(problem: &str, algorithm: &str, statistics: Option<Statistics>) -> Vec<String> {
+pub fn row(problem: &str, algorithm: &str, statistics: Option<proto::Statistics>) -> Vec<String> {
     let figures = statistics.map(|it| {
         [
             it.runs.to_string(),
@@ -112,7 +123,7 @@ pub fn row(problem: &str, algorithm: &str, statistics: Option<Statistics>) -> Ve
             format!("{:.1}", it.deviation),
             format!("{:.2}", it.mean_seconds),
             number(it.reference),
-            it.gap().map(|gap| format!("{gap:.2}")).unwrap_or_default(),
+            it.gap_percent.map(|gap| format!("{gap:.2}")).unwrap_or_default(),
             it.violating.to_string(),
         ]
     });

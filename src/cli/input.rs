@@ -40,6 +40,15 @@ pub struct ProblemArgs {
 }
 
 impl ProblemArgs {
+    /// Takes the problem that a file of parameters names, where no other is given.
+    pub fn fall_back_on(&mut self, named: Option<PathBuf>) -> Result<(), Failure> {
+        if self.file.is_none() && self.example.is_none() {
+            let missing = || Failure::Input("--parameters names no PROBLEM; give a file".into());
+            self.file = Some(named.ok_or_else(missing)?);
+        }
+        Ok(())
+    }
+
     /// The problem as the flags shape it, which has yet to be validated, and the file that it is from.
     pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Input), Failure> {
         let input = self.input()?;

@@ -13,9 +13,11 @@ mod moment;
 mod output;
 mod progress;
 mod remote;
+mod runs;
 mod search_args;
 mod serve;
 mod solve;
+mod study;
 mod summary;
 mod table;
 
@@ -60,6 +62,8 @@ enum Command {
     Algorithms(algorithms::Algorithms),
     Bench(Box<bench::Bench>),
     Serve(serve::Serve),
+    Runs(Box<runs::Runs>),
+    Study(Box<study::Study>),
 }
 
 /// Runs the `shopwright` command on the process's arguments.
@@ -83,6 +87,8 @@ fn run(cli: Cli) -> Result<Verdict, Failure> {
         Command::Examples(command) => command.run(),
         Command::Algorithms(command) => command.run(&settings),
         Command::Bench(command) => block_on(command.run(settings)),
+        Command::Runs(command) => block_on(command.run(settings)),
+        Command::Study(command) => block_on(command.run(settings)),
         Command::Serve(command) => block_on(command.run(settings)),
     }
 }

@@ -25,6 +25,10 @@ impl Outputs {
         Ok(Self(paths))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Writes all that it can before it reports a failure. A file is replaced whole or not at all.
     pub fn write(&self, message: &impl Serialize) -> Result<(), Failure> {
         let results =
@@ -70,6 +74,10 @@ pub fn unwritten(path: &Path, error: &io::Error) -> Failure {
 
 pub fn print(text: &str) -> Result<(), Failure> {
     Ok(unless_reader_left(writeln!(io::stdout(), "{text}"))?)
+}
+
+pub fn print_json(message: &impl Serialize) -> Result<(), Failure> {
+    Ok(write(Path::new(STANDARD_OUTPUT), message)?)
 }
 
 /// Prints on standard error, and carries on if nobody is there.

@@ -1,4 +1,4 @@
-//! Solving on a server.
+//! Reaching a server.
 
 use std::{
     error::Error,
@@ -7,58 +7,95 @@ use std::{
     time::Duration,
 };
 
+use serde::Serialize;
 use tonic::{
-    Code, Request, Status, Streaming,
+    Code, Request, Status,
     metadata::AsciiMetadataValue,
+    service::{Interceptor, interceptor::InterceptedService},
     transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity},
 };
 
-use super::Failure;
-use crate::{
-    api::proto::{self, scheduler_service_client::SchedulerServiceClient},
-    server::tokens_in,
-};
+use super::{Failure, output};
+use crate::server::tokens_in;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const KEEPALIVE: Duration = Duration::from_secs(30);
 const TOKEN_VARIABLE: &str = "SHOPWRIGHT_TOKEN";
 
+/// A connection whose calls carry the token.
+pub type Connection = InterceptedService<Channel, Bearer>;
+
+#[derive(Clone)]
+pub struct Bearer(Option<AsciiMetadataValue>);
+
+impl Interceptor for Bearer {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        if let Some(authorization) = &self.0 {
+            request.metadata_mut().insert("authorization", authorization.clone());
+        }
+        Ok(request)
+    }
+}
+
+/// For the commands that always need a server.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
-pub struct RemoteArgs {
-    /// Solve on this server, such as http://localhost:50051, instead of here. https:// uses TLS
-    #[arg(long, value_name = "URL")]
-    pub server: Option<String>,
+pub struct ServerArgs {
+    /// The server. https:// uses TLS
+    #[arg(
+        long,
+        global = true,
+        value_name = "URL",
+        env = "SHOPWRIGHT_SERVER",
+        default_value = "http://localhost:50051"
+    )]
+    server: String,
+    #[command(flatten)]
+    credentials: Credentials,
+    /// Print the server's answer as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+impl ServerArgs {
+    pub async fn connect(&self) -> Result<Connection, Failure> {
+        self.credentials.connect(&self.server).await
+    }
+
+    /// Prints `answer` for a script, or else `words` for a person.
+    pub fn show(
+        &self,
+        answer: &impl Serialize,
+        words: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        if self.json { output::print_json(answer) } else { output::print(&words()) }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Server")]
+pub struct Credentials {
     /// Send the first token in this file [default: the token in SHOPWRIGHT_TOKEN, if any]
-    #[arg(long, value_name = "FILE", requires = "server")]
+    #[arg(long, value_name = "FILE", global = true)]
     token_file: Option<PathBuf>,
     /// Trust the certificates in this PEM file [default: the system's]
-    #[arg(long, value_name = "FILE", requires = "server")]
+    #[arg(long, value_name = "FILE", global = true)]
     ca_file: Option<PathBuf>,
     /// Show the client certificate in this PEM file
-    #[arg(long, value_name = "FILE", requires_all = ["server", "key_file"])]
+    #[arg(long, value_name = "FILE", global = true, requires = "key_file")]
     certificate_file: Option<PathBuf>,
     /// The private key of the client certificate
-    #[arg(long, value_name = "FILE", requires = "certificate_file")]
+    #[arg(long, value_name = "FILE", global = true, requires = "certificate_file")]
     key_file: Option<PathBuf>,
 }
 
-impl RemoteArgs {
-    pub async fn solve(
-        &self,
-        url: &str,
-        request: proto::SolveRequest,
-    ) -> Result<Streaming<proto::SolveResponse>, Failure> {
-        let mut request = Request::new(request);
-        if let Some(authorization) = self.authorization()? {
-            request.metadata_mut().insert("authorization", authorization);
-        }
-        let mut client = SchedulerServiceClient::new(self.connect(url).await?)
-            .max_decoding_message_size(usize::MAX);
-        Ok(client.solve(request).await?.into_inner())
+impl Credentials {
+    pub async fn connect(&self, url: &str) -> Result<Connection, Failure> {
+        let bearer = Bearer(self.authorization()?);
+        Ok(InterceptedService::new(self.channel(url).await?, bearer))
     }
 
-    async fn connect(&self, url: &str) -> Result<Channel, Failure> {
+    async fn channel(&self, url: &str) -> Result<Channel, Failure> {
         let url = if url.contains("://") { url.into() } else { format!("http://{url}") };
         let mut endpoint = Endpoint::from_shared(url.clone()).map_err(|_| {
             Failure::Input(format!(
@@ -118,7 +155,10 @@ fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 impl From<Status> for Failure {
     fn from(status: Status) -> Self {
         match status.code() {
-            Code::InvalidArgument => Self::Input(status.message().into()),
+            Code::InvalidArgument
+            | Code::NotFound
+            | Code::AlreadyExists
+            | Code::FailedPrecondition => Self::Input(status.message().into()),
             Code::Unauthenticated => Self::Other(format!(
                 "the server wants a valid token; give one with --token-file or {TOKEN_VARIABLE}"
             )),

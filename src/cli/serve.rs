@@ -6,6 +6,7 @@ use super::{Failure, Verdict, output};
 use crate::{
     server::{Access, Server},
     settings::{self, Settings},
+    store::{Location, Store},
     telemetry::Telemetry,
 };
 
@@ -24,6 +25,9 @@ pub struct Serve {
     /// The cores that all searches share [default: the machine's, or the container's quota]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
+    /// Keep runs here: sqlite://PATH, or postgres://... for replicas [default: in the user's data folder]
+    #[arg(long, value_name = "URL")]
+    database: Option<String>,
     /// Require one of the bearer tokens in this file, which has one on each line
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
@@ -37,17 +41,22 @@ impl Serve {
         let settings = Settings {
             listen: self.listen.unwrap_or(settings.listen),
             threads: self.threads.unwrap_or(settings.threads),
+            database: self.database.or(settings.database),
             token_file: self.token_file.or(settings.token_file),
             metrics_listen: self.metrics_listen.or(settings.metrics_listen),
             ..settings
         };
         settings.check().map_err(Failure::in_settings)?;
         let access = Access::load(&settings).map_err(Failure::in_settings)?;
+        let location =
+            Location::parse(settings.database.as_deref()).map_err(Failure::in_settings)?;
         let telemetry = Telemetry::start(&settings.log).map_err(Failure::in_settings)?;
         settings::stray_variables().iter().for_each(|warning| tracing::warn!("{warning}"));
 
+        let store = Store::open(&location).await.map_err(Failure::Other)?;
+        tracing::info!(database = %location, "the database is open");
         let stop = termination()?;
-        let server = Server::bind(settings, access).await.map_err(Failure::Other)?;
+        let server = Server::bind(settings, access, store).await.map_err(Failure::Other)?;
         output::print(&format!("Listening on {}", server.url()?))?;
         if let Some(url) = server.metrics_url()? {
             output::print(&format!("Metrics on {url}"))?;

@@ -11,12 +11,12 @@ use super::{
     input::{Input, ProblemArgs},
     output::{self, Outputs},
     progress::ProgressDisplay,
-    remote::RemoteArgs,
+    remote::Credentials,
     search_args::SearchArgs,
     summary::{self, Setting, Summary},
 };
 use crate::{
-    api::proto::{self, solve_request::Source},
+    api::proto::{self, scheduler_service_client::SchedulerServiceClient, solve_request::Source},
     error::Error,
     runs::{Control, Event, Runner},
     settings::Settings,
@@ -35,6 +35,7 @@ use crate::{
 With no stopping rule, the search ends when it has converged, or after 30 s.
 Ctrl-C stops it and still writes the best schedule.")]
 #[command(mut_arg("file", |file| file.required_unless_present("parameters")))]
+#[command(mut_group("Credentials", |group| group.requires("server")))]
 pub struct Solve {
     #[command(flatten)]
     problem: ProblemArgs,
@@ -46,8 +47,11 @@ pub struct Solve {
     history: Option<PathBuf>,
     #[command(flatten)]
     search: SearchArgs,
+    /// Solve on this server, such as http://localhost:50051, instead of here. https:// uses TLS
+    #[arg(long, value_name = "URL", help_heading = "Server")]
+    server: Option<String>,
     #[command(flatten)]
-    remote: RemoteArgs,
+    credentials: Credentials,
 }
 
 /// A search under way, here or on a server.
@@ -61,11 +65,8 @@ impl Solve {
     pub async fn run(mut self, settings: Settings) -> Result<Verdict, Failure> {
         let (mut options, named_problem) = self.search.options(&settings.limits)?;
         // Hanging up leaves only what has already arrived.
-        options.stream_improvements = self.remote.server.is_some();
-        if self.problem.file.is_none() && self.problem.example.is_none() {
-            let missing = || Failure::Input("--parameters names no PROBLEM; give a file".into());
-            self.problem.file = Some(named_problem.ok_or_else(missing)?);
-        }
+        options.stream_improvements = self.server.is_some();
+        self.problem.fall_back_on(named_problem)?;
         let file = self.problem.file.as_deref();
         let outputs = Outputs::prepare(self.output.clone(), file)?;
         let mut history =
@@ -74,7 +75,7 @@ impl Solve {
         let (name, setting) = (problem.name.clone(), Setting::of(&problem));
         let request =
             proto::SolveRequest { source: Some(Source::Problem(problem)), options: Some(options) };
-        let search = match &self.remote.server {
+        let search = match &self.server {
             Some(url) => self.start_on_server(url, request, &settings).await?,
             None => self.start_here(request, &input, settings).await?,
         };
@@ -119,14 +120,19 @@ impl Solve {
         request: proto::SolveRequest,
         settings: &Settings,
     ) -> Result<Search, Failure> {
-        let responses = self.remote.solve(url, request).await.map_err(|failure| match failure {
+        let client = SchedulerServiceClient::new(self.credentials.connect(url).await?);
+        let responses = client.max_decoding_message_size(usize::MAX).solve(request).await;
+        let responses = responses.map_err(|status| match status.into() {
             // Validating here too tells the same faults, but all of them and with their lines.
-            Failure::Input(_) if self.problem.file.as_ref().is_some_and(|path| path.is_file()) => {
+            failure @ Failure::Input(_)
+                if self.problem.file.as_ref().is_some_and(|path| path.is_file()) =>
+            {
                 self.problem.load_valid(&settings.limits).err().unwrap_or(failure)
             }
             other => other,
         })?;
         let events = responses
+            .into_inner()
             .filter_map(|response| response.map(|it| it.event).map_err(Failure::from).transpose());
         Ok(Search { control: None, events: Box::pin(events) })
     }

@@ -51,7 +51,10 @@ impl Admission {
         let lane = if longest <= SHORT { &self.short } else { &self.long };
         let Ok(place) = lane.places.clone().try_acquire_owned() else {
             METRICS.refused.add(1, &lane.label());
-            return Err(Error::Busy { retry_after: lane.retry_after });
+            return Err(Error::Busy {
+                retry_after: lane.retry_after,
+                setting: "admission.waiting",
+            });
         };
         Ok(Ticket { lane: lane.clone(), place })
     }

@@ -11,6 +11,7 @@ use tokio::{
     sync::{Semaphore, SemaphorePermit},
 };
 
+use super::Control;
 use crate::{search::Turn, telemetry::metrics::METRICS};
 
 const TIME_SLICE: Duration = Duration::from_millis(5);
@@ -32,25 +33,27 @@ impl Cores {
         self.count
     }
 
-    /// Blocks the thread until it has a core.
-    pub fn take_turn(&self) -> CoreTurn<'_> {
+    /// Blocks the thread until its search may go on, and it has a core.
+    pub fn take_turn<'a>(&'a self, control: &'a Control) -> CoreTurn<'a> {
+        control.wait();
         let permit = self.runtime.block_on(self.free.acquire());
-        CoreTurn {
-            cores: self,
-            core: permit.ok().map(|permit| Core { _permit: permit, since: Instant::now() }),
-        }
+        let core = permit.ok().map(|permit| Core { _permit: permit, since: Instant::now() });
+        CoreTurn { cores: self, control, core }
     }
 }
 
 pub struct CoreTurn<'a> {
     cores: &'a Cores,
+    control: &'a Control,
     core: Option<Core<'a>>,
 }
 
 impl Turn for CoreTurn<'_> {
     fn offer(&mut self) {
-        if self.core.take_if(|core| core.since.elapsed() >= TIME_SLICE).is_some() {
-            *self = self.cores.take_turn();
+        let must_yield =
+            |core: &mut Core| core.since.elapsed() >= TIME_SLICE || self.control.is_held();
+        if self.core.take_if(must_yield).is_some() {
+            *self = self.cores.take_turn(self.control);
         }
     }
 }

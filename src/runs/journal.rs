@@ -25,11 +25,12 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn new() -> Self {
+    /// `evaluations` are those of earlier attempts.
+    pub fn new(run_id: Uuid, evaluations: u64) -> Self {
         Self {
-            run_id: Uuid::now_v7(),
+            run_id,
             trace_id: telemetry::trace_id(),
-            counted: 0.into(),
+            counted: evaluations.into(),
             next_event: 0.into(),
         }
     }

@@ -24,21 +24,28 @@ pub struct Mailbox {
 }
 
 impl Mailbox {
-    pub fn post(&self, mut news: News) {
+    /// A reader gets all of `batch` or none of it.
+    pub fn post(&self, batch: impl IntoIterator<Item = News>) {
         let mut unread = self.unread.lock();
-        match &mut news {
-            News::Progress(latest) if unread.len() >= LONGEST_BACKLOG => {
-                unread.retain(|old| {
-                    let News::Progress(old) = old else { return true };
-                    latest.missed += 1 + old.missed;
-                    false
-                });
+        for mut news in batch {
+            match &mut news {
+                News::Progress(latest) if unread.len() >= LONGEST_BACKLOG => {
+                    unread.retain(|old| {
+                        let News::Progress(old) = old else { return true };
+                        latest.missed += 1 + old.missed;
+                        false
+                    });
+                }
+                News::Improved(..) => unread.retain(|old| !matches!(old, News::Improved(..))),
+                _ => {}
             }
-            News::Improved(..) => unread.retain(|old| !matches!(old, News::Improved(..))),
-            _ => {}
+            unread.push_back(news);
         }
-        unread.push_back(news);
         self.bell.notify_one();
+    }
+
+    pub fn take_all(&self) -> VecDeque<News> {
+        std::mem::take(&mut self.unread.lock())
     }
 
     pub fn take(&self) -> Option<News> {
@@ -58,12 +65,12 @@ mod tests {
     #[test]
     fn a_reader_that_falls_behind_learns_how_much_it_missed() {
         let mailbox = Mailbox::default();
-        mailbox.post(News::Started(proto::Started::default()));
+        mailbox.post([News::Started(proto::Started::default())]);
         for generation in 0..5000 {
-            mailbox.post(News::Progress(proto::Progress {
+            mailbox.post([News::Progress(proto::Progress {
                 generation: Some(generation),
                 ..Default::default()
-            }));
+            })]);
         }
         assert!(matches!(mailbox.take(), Some(News::Started(_))));
         let (mut expected, mut read) = (0, 0);

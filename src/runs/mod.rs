@@ -32,9 +32,10 @@ use crate::{
 };
 pub use admission::Capacity;
 use admission::{Admission, Ticket};
-pub use control::Control;
+pub use control::{Control, Pace};
 use cores::Cores;
-use supervisor::{Brief, Supervisor};
+pub use mailbox::News;
+pub use supervisor::{Brief, Supervisor};
 
 pub type Event = proto::solve_response::Event;
 
@@ -86,10 +87,23 @@ impl Runner {
             Ok((options.settle(&valid.problem, limits)?, valid))
         };
         let (settled, valid) = self.compute(validate).instrument(info_span!("validate")).await?;
-        Ok(self.start(
-            Brief { valid, settled, stream_improvements: given.stream_improvements, deadline },
-            ticket,
-        ))
+        let (run_id, stream_improvements) = (uuid::Uuid::now_v7(), given.stream_improvements);
+        let brief =
+            Brief { run_id, valid, settled, checkpoint: None, stream_improvements, deadline };
+        Ok(self.start(brief, ticket))
+    }
+
+    /// For a search that has been through a queue of its own.
+    pub fn supervise(&self, brief: Brief, control: Arc<Control>) -> Supervisor {
+        Supervisor::new(brief, self.limits.time_limit, self.cores.clone(), control)
+    }
+
+    pub fn cores(&self) -> usize {
+        self.cores.count()
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// Does work that grows with the input: off the threads that serve calls, and a few at a time.
@@ -114,7 +128,7 @@ impl Runner {
     }
 
     fn start(&self, brief: Brief, ticket: Ticket) -> Run {
-        let control = Arc::new(Control::new(self.shutdown.clone()));
+        let control = Arc::new(Control::until(self.shutdown.clone()));
         let (sender, events) = mpsc::channel(1);
         let (cores, own_control, longest) =
             (self.cores.clone(), control.clone(), self.limits.time_limit);

@@ -5,7 +5,9 @@ use std::{
     time::{Duration, Instant},
 };
 
+use parking_lot::Mutex;
 use tracing::{Span, info_span};
+use uuid::Uuid;
 
 use super::{
     Control,
@@ -14,16 +16,18 @@ use super::{
     mailbox::{Mailbox, News},
 };
 use crate::{
-    api::{self, Settled, ValidProblem, algorithms::Entry, proto},
+    api::{self, Faults, Limits, Settled, ValidOptions, ValidProblem, algorithms::Entry, proto},
     error::{Error, Result},
     model::{Problem, Schedule},
-    search::{self, Host, Options, Progress, Sizing, StopReason, Turn},
+    search::{self, Checkpoint, Host, Options, Progress, Sizing, StopReason, Turn},
 };
 
 /// A valid request.
 pub struct Brief {
+    pub run_id: Uuid,
     pub valid: ValidProblem,
     pub settled: Settled,
+    pub checkpoint: Option<Checkpoint>,
     pub stream_improvements: bool,
     pub deadline: Option<Instant>,
 }
@@ -33,53 +37,63 @@ pub struct Supervisor {
     pub journal: Journal,
     problem: Problem,
     warnings: Vec<proto::Warning>,
-    options: Options,
-    parameters: proto::Parameters,
+    settled: Mutex<Settled>,
+    checkpoint: Option<Checkpoint>,
     stream_improvements: bool,
     /// What it means when the search reaches its cutoff.
     cutoff_reason: proto::StopReason,
     cores: Arc<Cores>,
     control: Arc<Control>,
-    began: Instant,
 }
 
 impl Supervisor {
     /// Starts the search's clock. No search runs for more than `longest`.
     pub fn new(brief: Brief, longest: Duration, cores: Arc<Cores>, control: Arc<Control>) -> Self {
         let Brief {
+            run_id,
             valid: ValidProblem { problem, warnings },
-            settled: Settled { mut options, parameters },
+            mut settled,
+            checkpoint,
             stream_improvements,
             deadline,
         } = brief;
         let began = Instant::now();
+        control.set_clock(checkpoint.as_ref().map_or(Duration::ZERO, |it| it.elapsed));
         let (cutoff, cutoff_reason) = match deadline.map(|it| time_to_search(it - began, &problem))
         {
             Some(time) if time < longest => (time, proto::StopReason::CallDeadline),
             _ => (longest, proto::StopReason::TimeLimit),
         };
-        options.stopping.cutoff = Some(cutoff);
-        let (mailbox, journal, warnings) =
-            (Mailbox::default(), Journal::new(), warnings.into_warnings());
+        settled.options.stopping.cutoff = Some(cutoff);
         Self {
-            mailbox,
-            journal,
+            mailbox: Mailbox::default(),
+            journal: Journal::new(run_id, checkpoint.as_ref().map_or(0, |it| it.evaluations)),
             problem,
-            warnings,
-            options,
-            parameters,
+            warnings: warnings.into_warnings(),
+            settled: settled.into(),
+            checkpoint,
             stream_improvements,
             cutoff_reason,
             cores,
             control,
-            began,
         }
+    }
+
+    /// Takes effect from the next generation on.
+    pub fn change(&self, given: &proto::SolveOptions, limits: &Limits) -> Result<(), Faults> {
+        let Options { threads, stopping, .. } = self.settled.lock().options;
+        let mut settled =
+            ValidOptions::new(given, limits, threads)?.settle(&self.problem, limits)?;
+        settled.options.stopping.cutoff = stopping.cutoff;
+        *self.settled.lock() = settled;
+        Ok(())
     }
 
     /// Blocks until the search is over.
     pub fn search(&self) -> Result<proto::Finished> {
+        let options = self.settled.lock().options;
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.options.threads)
+            .num_threads(options.threads)
             .thread_name(|index| format!("search-{index}"))
             .build()
             .map_err(|error| {
@@ -88,7 +102,7 @@ impl Supervisor {
         let call = Span::current();
         let outcome = pool.install(|| {
             let _span = self.journal.search_span(&call).entered();
-            search::solve(&self.problem, &self.options, self)
+            search::solve(&self.problem, &options, self)
         });
         let Progress { generation, evaluations, elapsed, .. } = outcome.progress;
         let finished = proto::Finished {
@@ -100,6 +114,7 @@ impl Supervisor {
             evaluations,
             elapsed: Some(elapsed.into()),
             best_rule: outcome.rival.map(Into::into),
+            error: String::new(),
         };
         self.journal.finished(&finished);
         Ok(finished)
@@ -133,7 +148,7 @@ fn time_to_search(left: Duration, problem: &Problem) -> Duration {
 
 impl Host for Supervisor {
     fn elapsed(&self) -> Duration {
-        self.began.elapsed()
+        self.control.elapsed()
     }
 
     fn stop_requested(&self) -> bool {
@@ -141,29 +156,42 @@ impl Host for Supervisor {
     }
 
     fn take_turn(&self) -> Box<dyn Turn + '_> {
-        Box::new(self.cores.take_turn())
+        Box::new(self.cores.take_turn(&self.control))
+    }
+
+    fn checkpoint(&self) -> Option<&Checkpoint> {
+        self.checkpoint.as_ref()
+    }
+
+    fn steer(&self, options: &mut Options) {
+        *options = self.settled.lock().options;
+    }
+
+    fn rest(&self) {
+        self.control.wait();
     }
 
     fn started(&self, engine: &'static str, sizing: Option<Sizing>) {
+        let Settled { options, parameters } = *self.settled.lock();
         let started = proto::Started {
             run_id: self.journal.run_id.to_string(),
-            seed: self.options.seed,
-            algorithm: Entry::of(self.options.algorithm).name.into(),
+            seed: options.seed,
+            algorithm: Entry::of(options.algorithm).name.into(),
             engine: engine.into(),
-            threads: self.options.threads as u32,
-            parameters: Some(sizing.map_or(self.parameters, |it| self.parameters.with(it))),
+            threads: options.threads as u32,
+            parameters: Some(sizing.map_or(parameters, |it| parameters.with(it))),
             warnings: self.warnings.clone(),
             size: Some((&self.problem).into()),
         };
         self.journal.started(&started);
-        self.mailbox.post(News::Started(started));
+        self.mailbox.post([News::Started(started)]);
     }
 
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>) {
         self.journal.progressed(progress);
-        self.mailbox.post(News::Progress(progress.into()));
-        if let Some(schedule) = new_best.filter(|_| self.stream_improvements) {
-            self.mailbox.post(News::Improved(schedule(), *progress));
-        }
+        let improved = new_best.filter(|_| self.stream_improvements);
+        let improved = improved.map(|schedule| News::Improved(schedule(), *progress));
+        let news = [News::Progress(progress.into())].into_iter().chain(improved);
+        self.control.report(progress.generation, || self.mailbox.post(news));
     }
 }

@@ -6,7 +6,8 @@ use crate::testing::generations;
 fn brief(runner: &Runner) -> Brief {
     let valid = Source::Example("sasm-jssp3".into()).validate(&runner.limits).unwrap();
     let settled = crate::api::Settled { options: generations(3), parameters: Default::default() };
-    Brief { valid, settled, stream_improvements: false, deadline: None }
+    let run_id = Default::default();
+    Brief { run_id, valid, settled, checkpoint: None, stream_improvements: false, deadline: None }
 }
 
 async fn last_event(runner: &Runner, brief: Brief) -> Result<Event> {

@@ -75,16 +75,22 @@ pub fn evolve<M: Method>(
         Tracker::new(bounds::lower_bound(problem))
     };
     let mut round = Round::first(options, host);
+    if let Some(checkpoint) = host.checkpoint() {
+        (round.generation, round.evaluations) = (checkpoint.generation, checkpoint.evaluations);
+    }
     let mut members = method.first_generation(&mut round);
     members.sort_by_key(|member| member.score);
     let mut champion = (members[0].score, Champion::Bred(members[0].genes.clone()));
 
     let is_default = options.algorithm == Algorithm::Hybrid;
     let (rival, schedule) = is_default.then(|| rules::best(problem, &mut round)).flatten().unzip();
-    if let Some((rival, schedule)) = rival.zip(schedule).filter(|(it, _)| it.score < champion.0) {
+    let saved = host.checkpoint().map(|it| (it.score, it.schedule.clone()));
+    let given = saved.into_iter().chain(rival.map(|it| it.score).zip(schedule));
+    if let Some((score, schedule)) = given.min_by_key(|it| it.0).filter(|it| it.0 < champion.0) {
         members.push(method.adopt(&schedule));
-        champion = (rival.score, Champion::Given(schedule));
+        champion = (score, Champion::Given(schedule));
     }
+    let mut options = *options;
     loop {
         members.sort_by_key(|member| member.score);
         if members[0].score < champion.0 {
@@ -100,12 +106,19 @@ pub fn evolve<M: Method>(
         host.progressed(&progress, is_news.then_some(&best));
 
         let patience = method.patience();
-        let reason = options.stopping.reason(&progress, patience, host.stop_requested());
         let is_rule = matches!(options.algorithm, Algorithm::Rule(_));
-        if let Some(reason) = reason.or(is_rule.then_some(StopReason::Complete)) {
+        let mut reason_to_stop = || {
+            host.steer(&mut options);
+            options.stopping.reason(&progress, patience, host.stop_requested())
+        };
+        let reason = reason_to_stop().or(is_rule.then_some(StopReason::Complete)).or_else(|| {
+            host.rest();
+            reason_to_stop()
+        });
+        if let Some(reason) = reason {
             return Outcome { schedule: best(), reason, progress, rival };
         }
-        round = Round::after(&progress, patience, options, host);
+        round = Round::after(&progress, patience, &options, host);
         members = method.next_generation(members, &mut round);
     }
 }

@@ -2,8 +2,17 @@
 
 use std::time::Duration;
 
-use super::{Progress, Sizing};
-use crate::model::Schedule;
+use super::{Options, Progress, Sizing};
+use crate::model::{Schedule, Score};
+
+/// Where an earlier attempt at the same search left off. Its population is lost.
+pub struct Checkpoint {
+    pub schedule: Schedule,
+    pub score: Score,
+    pub generation: u32,
+    pub evaluations: u64,
+    pub elapsed: Duration,
+}
 
 /// The clock, the controls and the audience of one search.
 pub trait Host: Sync {
@@ -15,11 +24,21 @@ pub trait Host: Sync {
     /// Waits for a core, which is the caller's until the turn is dropped.
     fn take_turn(&self) -> Box<dyn Turn + '_>;
 
+    fn checkpoint(&self) -> Option<&Checkpoint> {
+        None
+    }
+
+    /// Called between generations, to bring the options up to date.
+    fn steer(&self, _: &mut Options) {}
+
+    /// Called between generations. It blocks for as long as the search is paused.
+    fn rest(&self) {}
+
     /// Called once, before the first generation.
     fn started(&self, engine: &'static str, sizing: Option<Sizing>);
 
-    /// Called for every generation, and must not block. `new_best` is given where the generation
-    /// found a better schedule, and makes it on demand.
+    /// Called for every generation, and must not wait for a reader. `new_best` is given where the
+    /// generation found a better schedule, and makes it on demand.
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>);
 }
 

@@ -24,7 +24,7 @@ mod tests;
 mod timeline;
 
 pub use engine::{Effort, Engine, Rng};
-pub use host::{Host, Turn};
+pub use host::{Checkpoint, Host, Turn};
 pub use papers::{Crossover, Feature, Mutation, Selection};
 pub use parameters::{Algorithm, Initialization, Parameters};
 pub use round::Round;

@@ -4,6 +4,7 @@
 
 mod access;
 mod deadline;
+mod durable;
 mod intake;
 mod listener;
 mod methods;
@@ -18,7 +19,7 @@ use std::{error::Error, io, net::SocketAddr, sync::Arc};
 use axum::{Router, middleware::from_fn_with_state, routing::get};
 use tokio::{net::TcpListener, time::timeout};
 use tokio_util::sync::CancellationToken;
-use tonic::{server::NamedService, service::Routes};
+use tonic::{Response, Status, service::Routes};
 use tonic_health::{
     ServingStatus,
     pb::health_server::HealthServer,
@@ -26,31 +27,40 @@ use tonic_health::{
 };
 
 use crate::{
-    api::proto::{self, scheduler_service_server::SchedulerServiceServer},
+    api::proto::{
+        self, run_service_server::RunServiceServer,
+        scheduler_service_server::SchedulerServiceServer, study_service_server::StudyServiceServer,
+    },
+    durable::Replica,
     runs::Runner,
     settings::Settings,
+    store::Store,
 };
 pub use access::{Access, tokens_in};
+use durable::Durable;
 use intake::Intake;
 use scheduler::Scheduler;
 pub use tls::cryptography;
+
+type Answer<T> = Result<Response<T>, Status>;
 
 /// A server that has its ports, and is yet to answer on them.
 pub struct Server {
     settings: Settings,
     access: Access,
+    store: Store,
     main_port: TcpListener,
     metrics_port: Option<TcpListener>,
 }
 
 impl Server {
-    pub async fn bind(settings: Settings, access: Access) -> Result<Self, String> {
+    pub async fn bind(settings: Settings, access: Access, store: Store) -> Result<Self, String> {
         let main_port = bind(settings.listen, "listen").await?;
         let metrics_port = match settings.metrics_listen {
             Some(address) => Some(bind(address, "metrics_listen").await?),
             None => None,
         };
-        Ok(Self { settings, access, main_port, metrics_port })
+        Ok(Self { settings, access, store, main_port, metrics_port })
     }
 
     pub fn url(&self) -> io::Result<String> {
@@ -71,12 +81,13 @@ impl Server {
         registry: prometheus::Registry,
         stop: impl Future<Output = ()>,
     ) -> Result<(), Box<dyn Error>> {
-        let Self { settings, access, main_port, metrics_port } = self;
+        let Self { settings, access, store, main_port, metrics_port } = self;
         let runner = Arc::new(Runner::new(
             settings.threads.get(),
             settings.admission,
             settings.limits.clone(),
         ));
+        let replica = Replica::start(store.clone(), runner.clone(), settings.runs);
         let health = HealthReporter::new();
         report(&health, ServingStatus::Serving).await;
 
@@ -84,7 +95,7 @@ impl Server {
         let observed =
             |router: Router| router.layer(from_fn_with_state(closing.clone(), observe::call));
         let metrics = get(move || observe::scrape(registry.clone()));
-        let mut main = services(&runner, &health, &settings)?;
+        let mut main = services(&runner, &replica, &health, &settings)?;
         let mut side = None;
         match metrics_port {
             Some(port) => {
@@ -111,13 +122,17 @@ impl Server {
         tracing::info!("shutting down");
         report(&health, ServingStatus::NotServing).await;
         let drained = timeout(settings.shutdown_grace, async {
-            runner.shut_down().await;
+            tokio::join!(runner.shut_down(), replica.shut_down());
             closing.cancel();
-            serving.await
+            let served = serving.await;
+            store.close().await;
+            served
         });
         match drained.await {
             Ok(served) => drop(served??),
-            Err(_) => tracing::warn!("the grace period ended with calls still open"),
+            Err(_) => {
+                tracing::warn!("the grace period ended with calls still open, or runs unsaved")
+            }
         }
         Ok(())
     }
@@ -132,21 +147,25 @@ async fn bind(address: SocketAddr, setting: &str) -> Result<TcpListener, String>
 
 fn services(
     runner: &Arc<Runner>,
+    replica: &Arc<Replica>,
     health: &HealthReporter,
     settings: &Settings,
 ) -> Result<Router, Box<dyn Error>> {
     let scheduler = SchedulerServiceServer::new(Scheduler::new(runner.clone()));
+    let (durable, largest) = (Durable(replica.clone()), settings.limits.message_bytes);
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
             .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
     };
-    let routes = Routes::new(scheduler.max_decoding_message_size(settings.limits.message_bytes))
+    let routes = Routes::new(scheduler.max_decoding_message_size(largest))
+        .add_service(RunServiceServer::new(durable.clone()).max_decoding_message_size(largest))
+        .add_service(StudyServiceServer::new(durable).max_decoding_message_size(largest))
         .add_service(health_service(health))
         .add_service(reflection().build_v1()?)
         .add_service(reflection().build_v1alpha()?);
-    let intake = Arc::new(Intake::new(runner.clone(), settings.limits.message_bytes));
+    let intake = Arc::new(Intake::new(runner.clone(), largest));
     Ok(routes.into_axum_router().layer(from_fn_with_state(intake, intake::screen)))
 }
 
@@ -155,7 +174,8 @@ fn health_service(health: &HealthReporter) -> HealthServer<HealthService> {
 }
 
 async fn report(health: &HealthReporter, status: ServingStatus) {
-    for service in ["", SchedulerServiceServer::<Scheduler>::NAME] {
-        health.set_service_status(service, status).await;
+    health.set_service_status("", status).await;
+    for service in proto::POOL.services() {
+        health.set_service_status(service.full_name(), status).await;
     }
 }

@@ -5,7 +5,7 @@ use std::{pin::Pin, sync::Arc};
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status};
 
-use super::deadline;
+use super::{Answer, deadline};
 use crate::{
     api::{
         self, Faults, Limits, Source,
@@ -16,8 +16,6 @@ use crate::{
     model::bounds,
     runs::Runner,
 };
-
-type Answer<T> = Result<Response<T>, Status>;
 
 pub struct Scheduler {
     runner: Arc<Runner>,

@@ -14,12 +14,15 @@ impl From<Error> for Status {
         let message = error.to_string();
         match error {
             Error::Invalid(faults) => invalid_argument(faults),
-            Error::Busy { retry_after } => {
+            Error::Busy { retry_after, .. } => {
                 let details = ErrorDetails::with_retry_info(Some(retry_after));
                 Status::with_error_details(Code::ResourceExhausted, message, details)
             }
             Error::ExpiredInQueue => Status::deadline_exceeded(message),
-            Error::ShuttingDown => Status::unavailable(message),
+            Error::NotFound(_) => Status::not_found(message),
+            Error::AlreadyExists(_) => Status::already_exists(message),
+            Error::WrongState(_) => Status::failed_precondition(message),
+            Error::ShuttingDown | Error::DatabaseAway(_) => Status::unavailable(message),
             Error::Internal(_) => Status::internal(message),
         }
     }

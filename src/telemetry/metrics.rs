@@ -31,6 +31,9 @@ pub struct Metrics {
     pub gap: Histogram<f64>,
     pub cores: Gauge<u64>,
     pub busy: Counter<f64>,
+    pub open_runs: Gauge<u64>,
+    pub orphaned: Counter<u64>,
+    pub database_up: Gauge<u64>,
 }
 
 impl Metrics {
@@ -51,6 +54,9 @@ impl Metrics {
         };
         let count = |name: &'static str, about: &'static str| {
             meter.u64_counter(name).with_description(about).build()
+        };
+        let gauge = |name: &'static str, about: &'static str| {
+            meter.u64_gauge(name).with_description(about).build()
         };
         let metrics = Self {
             call_duration: seconds(
@@ -78,10 +84,13 @@ impl Metrics {
                 "1",
                 &RATIOS,
             ),
-            cores: meter
-                .u64_gauge("shopwright.pool.cores")
-                .with_description("Cores that searches share")
-                .build(),
+            open_runs: gauge(
+                "shopwright.runs.open",
+                "Stored runs that have not ended, on all replicas",
+            ),
+            orphaned: count("shopwright.runs.orphaned", "Runs taken back from a silent replica"),
+            database_up: gauge("shopwright.database.up", "Whether the database answers"),
+            cores: gauge("shopwright.pool.cores", "Cores that searches share"),
             busy: meter
                 .f64_counter("shopwright.pool.busy")
                 .with_description("Core time spent searching")
@@ -90,6 +99,7 @@ impl Metrics {
         };
         // An alert cannot see the first rise of a counter that was not there before.
         metrics.failed.add(0, &[]);
+        metrics.orphaned.add(0, &[]);
         metrics
     }
 }

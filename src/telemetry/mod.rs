@@ -4,13 +4,17 @@ mod logs;
 pub mod metrics;
 mod otlp;
 
-use std::{error::Error, time::Duration};
+use std::{collections::HashMap, error::Error, time::Duration};
 
 use opentelemetry::{
     KeyValue, TraceId, global,
+    propagation::TextMapPropagator,
     trace::{TraceContextExt, TracerProvider},
 };
-use opentelemetry_sdk::{Resource, metrics::SdkMeterProvider, trace::SdkTracerProvider};
+use opentelemetry_sdk::{
+    Resource, metrics::SdkMeterProvider, propagation::TraceContextPropagator,
+    trace::SdkTracerProvider,
+};
 use tokio::task::spawn_blocking;
 use tracing::{Level, Span};
 use tracing_opentelemetry::OpenTelemetrySpanExt;
@@ -19,6 +23,7 @@ use tracing_subscriber::{filter::filter_fn, prelude::*};
 pub use logs::Log;
 
 const NAME: &str = env!("CARGO_PKG_NAME");
+const TRACEPARENT: &str = "traceparent";
 /// A collector that is there takes milliseconds. One that is not gets no longer than this.
 const FLUSH_TIME: Duration = Duration::from_secs(1);
 
@@ -68,6 +73,18 @@ impl Telemetry {
 /// Of the current span, for a log line.
 pub fn trace_id() -> TraceId {
     Span::current().context().span().span_context().trace_id()
+}
+
+/// The current span as W3C's header has it, to be stored with work that is done later.
+pub fn traceparent() -> String {
+    let mut headers = HashMap::new();
+    TraceContextPropagator::new().inject_context(&Span::current().context(), &mut headers);
+    headers.remove(TRACEPARENT).unwrap_or_default()
+}
+
+pub fn continue_trace(span: &Span, traceparent: &str) {
+    let headers = HashMap::from([(TRACEPARENT.to_string(), traceparent.to_string())]);
+    let _ = span.set_parent(TraceContextPropagator::new().extract(&headers));
 }
 
 fn resource() -> Resource {

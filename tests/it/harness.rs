@@ -111,6 +111,7 @@ impl Drop for Process {
 pub struct Server {
     pub process: Process,
     pub url: String,
+    _data: tempfile::TempDir,
 }
 
 impl Server {
@@ -123,11 +124,13 @@ impl Server {
     }
 
     pub fn start_with(command: &mut Command) -> Self {
-        let mut process = Process::start(command);
+        let data = tempfile::tempdir().unwrap();
+        let database = format!("sqlite://{}/runs.db", data.path().display());
+        let mut process = Process::start(command.env("SHOPWRIGHT_DATABASE", database));
         let mut greeting = String::new();
         BufReader::new(process.child.stdout.take().unwrap()).read_line(&mut greeting).unwrap();
         match greeting.strip_prefix("Listening on ") {
-            Some(url) => Self { url: url.trim().into(), process },
+            Some(url) => Self { url: url.trim().into(), process, _data: data },
             None => panic!("{}", process.finish().stderr),
         }
     }

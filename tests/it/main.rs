@@ -9,5 +9,6 @@ mod plants;
 #[path = "../../src/api/proto.rs"]
 #[allow(unused, reason = "a client needs only some of it")]
 mod proto;
+mod runs;
 mod scheduler;
 mod settings;

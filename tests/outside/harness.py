@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import tempfile
 import time
@@ -35,6 +36,11 @@ def eventually(probe):
     return value
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
 def json_stream(text):
     """The JSON values that grpcurl prints one after another."""
     values, decoder = [], json.JSONDecoder()
@@ -50,12 +56,13 @@ class Server:
 
     def __init__(self, *arguments, env=None):
         self.log_file = tempfile.NamedTemporaryFile()  # noqa: SIM115
+        self.data = tempfile.TemporaryDirectory()
         self.process = subprocess.Popen(
             [BINARY, "serve", "--listen", "127.0.0.1:0", *map(str, arguments)],
             stdout=subprocess.PIPE,
             stderr=self.log_file,
             text=True,
-            env=os.environ | (env or {}),
+            env=os.environ | {"SHOPWRIGHT_DATABASE": f"sqlite://{self.data.name}/db"} | (env or {}),
         )
         greeting = self.process.stdout.readline()
         assert greeting.startswith("Listening on "), self.log()
@@ -69,6 +76,7 @@ class Server:
         self.process.kill()
         self.process.wait()
         self.log_file.close()
+        self.data.cleanup()
 
     def log(self):
         return Path(self.log_file.name).read_text()

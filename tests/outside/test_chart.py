@@ -1,4 +1,4 @@
-"""Helm's engine lints and renders the chart, and the real binary runs as the rendered pod says."""
+"""Helm lints and renders the chart, and the real binary runs as the rendered pod says."""
 
 import base64
 import json
@@ -7,13 +7,13 @@ import socket
 from contextlib import contextmanager
 
 import grpc
-import helm_python as helm
 import kubernetes_validate
 import pytest
 import yaml
+from databases import Postgres
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
-from harness import PATIENCE, ROOT, Server, json_stream, run, succeed
+from harness import PATIENCE, ROOT, Server, free_port, json_stream, run, succeed
 
 CHART = ROOT / "helm/shopwright"
 FULL = yaml.safe_load((ROOT / "helm/tests/full-values.yaml").read_text())
@@ -24,21 +24,28 @@ INSTALLS = {
     "open": {"tokens": {"enabled": False}, "allowUnauthenticated": True},
 }
 OLDEST_KUBERNETES, NEWEST_KUBERNETES = "1.30", "1.37"
+# With no kubeconfig and a dry run on the client, Helm calls no cluster.
+HELM = ["helm", "--kubeconfig=/dev/null", "--values=-"]
+DRY_RUN = [
+    *HELM,
+    "install",
+    "demo",
+    CHART,
+    "--namespace=plant",
+    "--dry-run=client",
+    "--output=json",
+]
 
 each_install = pytest.mark.parametrize("values", INSTALLS.values(), ids=INSTALLS)
 
 
 class Release:
-    """What `helm template demo --namespace plant` gives."""
+    """What `helm install` would make."""
 
     def __init__(self, values):
-        with helm.Chart.load(CHART) as chart:
-            chart.validate_schema(values)
-            files = chart.render(values, name="demo", namespace="plant")
-        self.notes = files.pop("shopwright/templates/NOTES.txt")
-        self.objects = [
-            each for text in files.values() for each in yaml.safe_load_all(text) if each
-        ]
+        release = json.loads(succeed(*DRY_RUN, input=json.dumps(values)))
+        self.notes = release["info"]["notes"]
+        self.objects = [each for each in yaml.safe_load_all(release["manifest"]) if each]
         self.template = self.get("Deployment")["spec"]["template"]
         self.pod = self.template["spec"]
         (self.container,) = self.pod["containers"]
@@ -85,6 +92,9 @@ def mount_volumes(release, secrets, root):
         if secret := volume.get("secret"):
             data = secrets[secret["secretName"]]
             files = {item["path"]: data[item["key"]] for item in secret["items"]}
+        elif claim := volume.get("persistentVolumeClaim"):
+            assert claim["claimName"] in release.all("PersistentVolumeClaim")
+            files = {}
         else:
             files = release.all("ConfigMap")[volume["configMap"]["name"]]["data"]
         folder = root / mount["mountPath"].lstrip("/")
@@ -94,12 +104,7 @@ def mount_volumes(release, secrets, root):
 
 
 def under(root, text):
-    return text.replace("/etc/shopwright/", f"{root}/etc/shopwright/")
-
-
-def free_address():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return f"127.0.0.1:{listener.getsockname()[1]}"
+    return re.sub(r"/(etc|var/lib)/shopwright/", rf"{root}\g<0>", text)
 
 
 @contextmanager
@@ -109,13 +114,15 @@ def kubelet(release, secrets, root):
     Gives the address that stands in for each of the pod's ports.
     """
     mount_volumes(release, secrets, root)
-    env = {}
+    env = {"SHOPWRIGHT_DATABASE": ""}
     for variable in release.container["env"]:
         value = variable.get("value", "from-the-downward-api")
+        if secret := variable.get("valueFrom", {}).get("secretKeyRef"):
+            value = secrets[secret["name"]][secret["key"]]
         env[variable["name"]] = re.sub(r"\$\((\w+)\)", lambda name: env[name[1]], value)
     command, *arguments = (under(root, word) for word in release.container["args"])
     assert command == "serve"
-    metrics = free_address()
+    metrics = f"127.0.0.1:{free_port()}"
     with socket.create_server(("127.0.0.1", 0)) as collector:
         if "OTEL_EXPORTER_OTLP_ENDPOINT" in env:
             env["OTEL_EXPORTER_OTLP_ENDPOINT"] = f"http://127.0.0.1:{collector.getsockname()[1]}"
@@ -126,9 +133,10 @@ def kubelet(release, secrets, root):
 
 @each_install
 def test_helm_finds_nothing_to_warn_of(values):
-    report = helm.lint(CHART, values, strict=True, kube_version=f"v{OLDEST_KUBERNETES}.0")
-    assert not report["errors"]
-    assert [message for message in report["messages"] if message["severity"] > 1] == []
+    version = f"--kube-version={OLDEST_KUBERNETES}"
+    assert "0 chart(s) failed" in succeed(
+        *HELM, "lint", "--strict", version, CHART, input=json.dumps(values)
+    )
 
 
 @each_install
@@ -141,10 +149,16 @@ def test_objects_meet_the_strict_schemas(values, version):
 
 
 @each_install
-def test_the_pod_answers_its_probes_and_the_call_in_the_notes(values, certificates, tmp_path):
-    release = Release(values)
-    secrets = secrets_beside(release, certificates)
+def test_the_pod_answers_its_probes_and_the_call_in_the_notes(
+    values, certificates, postgres, tmp_path
+):
+    release, database = Release(values), Postgres(postgres)
+    secrets = secrets_beside(release, certificates) | {"postgres": {"uri": database.url}}
     with kubelet(release, secrets, tmp_path) as addresses:
+        if "database" in values:
+            assert database.value("SELECT count(*) FROM runs") == "0"
+        else:
+            assert (tmp_path / "var/lib/shopwright/runs.db").exists()
         for name in ("readinessProbe", "livenessProbe"):
             probe = release.container[name]["grpc"]
             with grpc.insecure_channel(addresses[probe["port"]]) as channel:
@@ -175,7 +189,8 @@ def test_each_install_gets_a_token_of_its_own():
 
 
 def test_pods_roll_when_settings_change_and_not_otherwise():
-    assert Release({}).template == Release({"replicas": 3}).template
+    shared = {"database": FULL["database"]}
+    assert Release(shared).template == Release(shared | {"replicas": 3}).template
     assert Release({}).template != Release({"settings": {"threads": 3}}).template
 
 
@@ -231,12 +246,15 @@ def test_the_chart_names_the_crates_version():
     [
         ({"tokens": {"enabled": False}}, "Anyone could call"),
         ({"tls": {"clientCASecret": "authority"}}, "tls.existingSecret"),
-        ({"autoscaling": {"enabled": True, "minReplicas": 9}}, "minReplicas"),
+        ({"replicas": 2}, "cannot share SQLite"),
+        ({"autoscaling": {"enabled": True}}, "cannot share SQLite"),
+        (FULL | {"autoscaling": {"enabled": True, "minReplicas": 9}}, "minReplicas"),
+        (FULL | {"serviceMonitor": {"enabled": False}}, "needs its metric"),
         ({"replicaCount": 2}, "replicaCount"),
         ({"settings": {"limits": {"operation": 5}}}, "operation"),
         ({"settings": {"keepalive": 30}}, "keepalive"),
     ],
 )
 def test_mistakes_are_refused_by_name(values, complaint):
-    with pytest.raises(helm.HelmError, match=complaint):
-        Release(values)
+    ran = run(*DRY_RUN, input=json.dumps(values))
+    assert ran.returncode == 1 and complaint in ran.stderr, ran.stderr

@@ -42,6 +42,7 @@ def test_the_commands_work_as_written(page, tmp_path):
         "PATH": f"{tmp_path}/bin:{BINARY.parent}:{os.environ['PATH']}",
         "CARGO_INSTALL_ROOT": str(tmp_path),
         "PYTHONPATH": "",
+        "SHOPWRIGHT_DATABASE": f"sqlite://{tmp_path}/runs.db",
     }
     with ExitStack() as background:
         for command, shown in commands(page):

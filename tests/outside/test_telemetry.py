@@ -12,7 +12,8 @@ import collector
 import grpc
 import pytest
 from collector import attributes
-from harness import PATIENCE, ROOT, Server, eventually, succeed
+from harness import PATIENCE, ROOT, Server, eventually, free_port, succeed
+from replica import Replica
 from shopwright.v1 import scheduler_service_pb2 as api
 from shopwright.v1 import search_pb2 as search
 
@@ -77,6 +78,23 @@ def test_one_trace_runs_from_the_caller_down_to_the_search(protocol, receive):
     assert sorted(received.metrics) == sorted(documented)
 
 
+def test_the_callers_trace_is_carried_through_the_queue(database):
+    with Replica(database, runs_threads=0) as desk:
+        id = desk.create({"max_generations": 2}, metadata=[TRACEPARENT])
+        queued = 'shopwright_runs_open{kind="run",state="queued"} 1'
+        eventually(lambda: queued in urlopen(f"{desk.url}/metrics").read().decode())
+    with (
+        collector.over_grpc() as received,
+        Replica(database, env=otlp(received.url, "grpc")) as worker,
+    ):
+        worker.ended(id)
+        terminate(worker)
+    spans = {span.name: span for span in received.spans if span.trace_id.hex() == TRACE}
+    assert sorted(spans) == ["check", "run", "search"]
+    assert spans["search"].parent_span_id == spans["run"].span_id
+    assert attributes(spans["run"])["run_id"] == id
+
+
 def test_the_standard_variables_choose_what_is_exported():
     with collector.over_http() as received:
         env = otlp(received.url, "http/protobuf") | {
@@ -106,8 +124,7 @@ def test_a_collector_that_never_answers_holds_up_nothing(protocol):
 
 def test_prometheus_scrapes_with_a_token(tmp_path):
     (tmp_path / "tokens").write_text("s3cret")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        address = f"127.0.0.1:{free.getsockname()[1]}"
+    address = f"127.0.0.1:{free_port()}"
 
     def query(expression):
         with (

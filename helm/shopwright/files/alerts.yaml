@@ -12,6 +12,14 @@ groups:
           summary: No Shopwright server answers Prometheus.
           description: Read the pods' events and logs. A bad setting stops the server as it starts.
 
+      - alert: ShopwrightDatabaseAway
+        expr: min by (namespace, job) (shopwright_database_up) == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: A server cannot use its database.
+          description: Its searches go on, but nothing is saved and no run is taken. Its log says why.
+
       - alert: ShopwrightCallsFailing
         expr: |
           sum by (namespace, job) (rate(rpc_server_call_duration_seconds_count{rpc_method=~"shopwright.*", error_type!=""}[10m]))

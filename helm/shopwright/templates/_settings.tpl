@@ -8,6 +8,9 @@
 {{- if and .tls.clientCASecret (not .tls.existingSecret) -}}
   {{- fail "Client certificates need TLS. Set tls.existingSecret too." -}}
 {{- end -}}
+{{- if and (or .autoscaling.enabled (gt (int .replicas) 1)) (not .database.existingSecret) -}}
+  {{- fail "Several replicas cannot share SQLite. Put a PostgreSQL URL in a Secret, and set database.existingSecret." -}}
+{{- end -}}
 
 {{- $settings := dict
   "listen" (print .listenHost ":50051")
@@ -15,6 +18,9 @@
   "allow_unauthenticated" .allowUnauthenticated
   "shutdown_grace" (printf "%ds" (int .shutdown.graceSeconds))
 -}}
+{{- if not .database.existingSecret -}}
+  {{- $_ := set $settings "database" "sqlite:///var/lib/shopwright/runs.db" -}}
+{{- end -}}
 {{- if .tokens.enabled -}}
   {{- $_ := set $settings "token_file" "/etc/shopwright/tokens/tokens" -}}
 {{- end -}}

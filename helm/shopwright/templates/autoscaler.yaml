@@ -14,12 +14,26 @@ spec:
   minReplicas: {{ int .Values.autoscaling.minReplicas }}
   maxReplicas: {{ int .Values.autoscaling.maxReplicas }}
   metrics:
+    {{- if .Values.autoscaling.runsPerReplica }}
+    {{- if not .Values.serviceMonitor.enabled }}
+      {{- fail "Scaling on the queue needs its metric. Set serviceMonitor.enabled too." }}
+    {{- end }}
+    - type: External
+      external:
+        metric:
+          name: shopwright_runs_open
+          selector:
+            matchLabels: {job: {{ include "shopwright.name" . }}-metrics}
+            matchExpressions: [{key: state, operator: In, values: [queued, running]}]
+        target: {type: AverageValue, averageValue: {{ int .Values.autoscaling.runsPerReplica | quote }}}
+    {{- else }}
     - type: Resource
       resource:
         name: cpu
         target: {type: Utilization, averageUtilization: {{ int .Values.autoscaling.cpuPercent }}}
+    {{- end }}
   behavior:
-    {{- /* Removing a pod cuts its searches short, so shrink slowly. */}}
+    {{- /* Removing a pod cuts its calls short and costs its runs their populations, so shrink slowly. */}}
     scaleDown:
       stabilizationWindowSeconds: 900
       policies: [{type: Pods, value: 1, periodSeconds: 300}]

@@ -6,6 +6,10 @@ spec:
   {{- if not .Values.autoscaling.enabled }}
   replicas: {{ int .Values.replicas }}
   {{- end }}
+  {{- if not .Values.database.existingSecret }}
+  {{- /* The volume can be on only one node at a time. */}}
+  strategy: {type: Recreate}
+  {{- end }}
   selector:
     matchLabels:
       {{- include "shopwright.selector" . | nindent 6 }}
@@ -43,6 +47,10 @@ spec:
           env:
             - name: POD_NAME
               valueFrom: {fieldRef: {fieldPath: metadata.name}}
+            {{- with .Values.database.existingSecret }}
+            - name: SHOPWRIGHT_DATABASE
+              valueFrom: {secretKeyRef: {name: {{ quote . }}, key: {{ quote $.Values.database.key }}}}
+            {{- end }}
             {{- with .Values.otlpEndpoint }}
             - name: OTEL_EXPORTER_OTLP_ENDPOINT
               value: {{ quote . }}
@@ -77,6 +85,9 @@ spec:
           {{- /* Whole folders, because the kubelet never updates a subPath. */}}
           volumeMounts:
             - {name: settings, mountPath: /etc/shopwright/settings, readOnly: true}
+            {{- if not .Values.database.existingSecret }}
+            - {name: data, mountPath: /var/lib/shopwright}
+            {{- end }}
             {{- if .Values.tokens.enabled }}
             - {name: tokens, mountPath: /etc/shopwright/tokens, readOnly: true}
             {{- end }}
@@ -90,6 +101,15 @@ spec:
         - name: settings
           configMap:
             name: {{ include "shopwright.name" . }}
+        {{- if not .Values.database.existingSecret }}
+        - name: data
+          {{- if .Values.persistence.enabled }}
+          persistentVolumeClaim:
+            claimName: {{ .Values.persistence.existingClaim | default (include "shopwright.name" .) | quote }}
+          {{- else }}
+          emptyDir: {}
+          {{- end }}
+        {{- end }}
         {{- if .Values.tokens.enabled }}
         - name: tokens
           secret:

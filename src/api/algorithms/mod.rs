@@ -119,7 +119,22 @@ impl Entry {
         parameters
     }
 
-    fn with_defaults(&self, given: &proto::Parameters) -> proto::Parameters {
+    /// Lays `change` over `own`. Gives the names of those that cannot change, and would.
+    pub fn overlay(&self, own: &mut proto::Parameters, change: &proto::Parameters) -> Vec<String> {
+        let (before, mut after) = (reflect(&self.with_defaults(own)), reflect(own));
+        let mut fixed = Vec::new();
+        for (field, value) in reflect(change).fields().filter(|(_, value)| is_specified(value)) {
+            let is_start_only = self.parameter(field.name()).is_ok_and(|it| it.is_start_only());
+            if is_start_only && *before.get_field(&field) != *value {
+                fixed.push(field.name().into());
+            }
+            after.set_field(&field, value.clone());
+        }
+        *own = unreflect(&after);
+        fixed
+    }
+
+    pub fn with_defaults(&self, given: &proto::Parameters) -> proto::Parameters {
         let mut message = reflect(given);
         for parameter in self.parameters() {
             let field = &parameter.field;

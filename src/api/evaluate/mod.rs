@@ -11,7 +11,10 @@ use super::{
     solution::solution,
     time::row_time,
 };
-use crate::model::{check, *};
+use crate::{
+    model::{check, *},
+    search::Checkpoint,
+};
 
 pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::EvaluateScheduleResponse {
     let ValidProblem { problem, mut warnings } = valid;
@@ -73,6 +76,25 @@ pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::Evaluate
         solution: Some(solution),
         warnings: warnings.into_warnings(),
     }
+}
+
+/// A schedule that a run has saved, as a point to go on from. `None` where the checker objects.
+pub fn checkpoint(
+    problem: &Problem,
+    saved: &proto::Schedule,
+    progress: &proto::Progress,
+) -> Option<Checkpoint> {
+    let directory = Directory::new(problem);
+    let placements = saved.operations.iter().map(|row| placement(problem, &directory, row).ok());
+    let schedule = Schedule { placements: placements.collect::<Option<_>>()? };
+    let report = Some(check::check(problem, &schedule)).filter(|it| it.is_feasible(problem))?;
+    Some(Checkpoint {
+        score: report.totals?.score(problem),
+        schedule,
+        generation: progress.generation(),
+        evaluations: progress.evaluations,
+        elapsed: std::time::Duration::try_from_secs_f64(progress.elapsed?.as_secs_f64()).ok()?,
+    })
 }
 
 fn placement(

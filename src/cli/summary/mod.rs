@@ -34,6 +34,7 @@ pub fn ending(started: &proto::Started, finished: &proto::Finished) -> String {
         StopReason::Complete => {
             return format!("Dispatched by {} in {seconds:.2} s.", started.algorithm);
         }
+        StopReason::Failed => return format!("Failed: {}", printable(&finished.error)),
         StopReason::Stopped | StopReason::Unspecified => "Stopped",
     };
     let (generations, threads) =
@@ -69,7 +70,7 @@ pub fn number(value: f64) -> String {
     format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').into()
 }
 
-fn count(count: u32, noun: &str) -> String {
+pub fn count(count: u32, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

@@ -1,0 +1,270 @@
+//! `shopwright runs`.
+
+mod show;
+mod watch;
+
+use std::{collections::BTreeMap, path::PathBuf};
+
+use itertools::Itertools;
+
+use super::{
+    Failure, Verdict,
+    input::ProblemArgs,
+    output::{self, Outputs},
+    remote::{Connection, ServerArgs},
+    search_args::{self, EffortArgs, SearchArgs},
+};
+use crate::{
+    api::{
+        Limits,
+        algorithms::Entry,
+        proto::{run_service_client::RunServiceClient, *},
+    },
+    settings::Settings,
+};
+pub use show::{moment, page_note};
+
+type Client = RunServiceClient<Connection>;
+
+/// Queue, watch and steer runs on a server
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  id=$(shopwright runs create plant.json --time-limit 10m --label shift=night)
+  shopwright runs watch $id
+  shopwright runs update $id --time-limit 1h
+  shopwright runs get $id --output schedule.json
+  shopwright runs list --state running --label shift=night --json")]
+pub struct Runs {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    server: ServerArgs,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Store a run, and print its id
+    #[command(mut_arg("file", |file| file.required_unless_present("parameters")))]
+    Create(Box<Create>),
+    /// List runs, newest first
+    List(List),
+    /// Show a run and its best solution so far
+    Get(Fetch),
+    /// Follow a run until it ends. Ctrl-C leaves it running
+    Watch(Fetch),
+    /// Stop a run's clock, and free its cores
+    Pause { id: String },
+    /// Let a paused run go on
+    Resume { id: String },
+    /// Let a paused run go on for some generations
+    Step {
+        id: String,
+        /// How many
+        #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+        generations: u32,
+    },
+    /// Change a run's stopping rules or parameters
+    #[command(mut_arg("threads", |threads| threads.hide(true)))]
+    Update {
+        id: String,
+        #[command(flatten)]
+        effort: EffortArgs,
+    },
+    /// End a run, which keeps its best solution
+    Stop { id: String },
+    /// Remove a run
+    Delete {
+        id: String,
+        /// Even though it has not ended
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+#[derive(clap::Args)]
+struct Create {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    /// A label to find it by. May be repeated
+    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = parse_label)]
+    labels: Vec<(String, String)>,
+    /// Makes a retry safe: the same command again gives the first run
+    #[arg(long, value_name = "TEXT")]
+    request_id: Option<String>,
+    #[command(flatten)]
+    search: SearchArgs,
+}
+
+#[derive(clap::Args)]
+struct List {
+    /// Only runs in these states, separated by commas
+    #[arg(long = "state", value_name = "STATE", value_delimiter = ',', value_parser = parse_state)]
+    states: Vec<RunState>,
+    /// Only runs with this label. May be repeated
+    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = parse_label)]
+    labels: Vec<(String, String)>,
+    /// The trials of this study, which are otherwise left out
+    #[arg(long, value_name = "ID")]
+    study: Option<String>,
+    #[command(flatten)]
+    page: PageArgs,
+}
+
+#[derive(clap::Args)]
+pub struct PageArgs {
+    /// How many to list
+    #[arg(long, value_name = "N", default_value_t = 50)]
+    pub page_size: u32,
+    /// Go on from an earlier page
+    #[arg(long, value_name = "TOKEN", default_value = "", hide_default_value = true)]
+    pub page_token: String,
+}
+
+#[derive(clap::Args)]
+struct Fetch {
+    id: String,
+    /// Write the solution to this .json file, or with "-" to standard output. May be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+}
+
+impl Runs {
+    pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
+        let Self { action, server } = self;
+        let mut client = Client::new(server.connect().await?).max_decoding_message_size(usize::MAX);
+        let run = match action {
+            Action::Create(create) => {
+                let answer =
+                    client.create_run(create.request(&settings.limits)?).await?.into_inner();
+                server.show(&answer, || answer.run.iter().map(|run| &*run.id).collect())?;
+                return Ok(Verdict::Done);
+            }
+            Action::List(list) => {
+                let answer = client.list_runs(list.request()?).await?.into_inner();
+                server.show(&answer, || {
+                    show::table(&answer.runs) + &page_note(&answer.next_page_token)
+                })?;
+                return Ok(Verdict::Done);
+            }
+            Action::Get(Fetch { id, output }) => {
+                return get(&mut client, id, &Outputs::prepare(output, None)?, &server).await;
+            }
+            Action::Watch(Fetch { id, output }) => {
+                let outputs = Outputs::prepare(output, None)?;
+                watch::until_finished(&mut client, &id).await?;
+                return get(&mut client, id, &outputs, &server).await;
+            }
+            Action::Delete { id, force } => {
+                let answer = client.delete_run(DeleteRunRequest { id, force }).await?.into_inner();
+                return server.show(&answer, || "Deleted.".into()).map(|()| Verdict::Done);
+            }
+            Action::Pause { id } => {
+                client.pause_run(PauseRunRequest { id }).await?.into_inner().run
+            }
+            Action::Resume { id } => {
+                client.resume_run(ResumeRunRequest { id }).await?.into_inner().run
+            }
+            Action::Step { id, generations } => {
+                client.step_run(StepRunRequest { id, generations }).await?.into_inner().run
+            }
+            Action::Update { id, effort } => {
+                update(&mut client, id, &effort, &settings.limits).await?
+            }
+            Action::Stop { id } => client.stop_run(StopRunRequest { id }).await?.into_inner().run,
+        };
+        let answer = GetRunResponse { run, problem: None };
+        server.show(&answer, || show::table(answer.run.as_slice()))?;
+        Ok(Verdict::Done)
+    }
+}
+
+impl Create {
+    fn request(mut self, limits: &Limits) -> Result<CreateRunRequest, Failure> {
+        let (options, named_problem) = self.search.options(limits)?;
+        self.problem.fall_back_on(named_problem)?;
+        let (problem, valid) = self.problem.load_valid(limits)?;
+        output::warn(&valid.warnings.into_warnings());
+        Ok(CreateRunRequest {
+            source: Some(create_run_request::Source::Problem(problem)),
+            options: Some(options),
+            request_id: self.request_id.unwrap_or_default(),
+            labels: distinct(self.labels)?,
+        })
+    }
+}
+
+impl List {
+    fn request(self) -> Result<ListRunsRequest, Failure> {
+        Ok(ListRunsRequest {
+            page_size: self.page.page_size,
+            page_token: self.page.page_token,
+            states: self.states.into_iter().map(Into::into).collect(),
+            labels: distinct(self.labels)?,
+            exclude_trials: self.study.is_none(),
+            study_id: self.study.unwrap_or_default(),
+        })
+    }
+}
+
+async fn get(
+    client: &mut Client,
+    id: String,
+    outputs: &Outputs,
+    server: &ServerArgs,
+) -> Result<Verdict, Failure> {
+    let mut answer =
+        client.get_run(GetRunRequest { id, include_problem: true }).await?.into_inner();
+    let problem = answer.problem.take().unwrap_or_default();
+    let run = answer.run.as_ref().ok_or(Failure::Other("the answer has no run".into()))?;
+    if let Some(solution) = &run.solution {
+        outputs.write(solution)?;
+    }
+    match server.json {
+        true => output::print_json(&answer)?,
+        false => outputs.tell(&show::in_full(run, &problem))?,
+    }
+    match &run.solution {
+        _ if run.state() == RunState::Failed => Err(Failure::Other("the run has failed".into())),
+        Some(solution) => Ok(Verdict::on(solution)),
+        None if outputs.is_empty() => Ok(Verdict::Done),
+        None => Err(Failure::Other("the run has no solution to write".into())),
+    }
+}
+
+async fn update(
+    client: &mut Client,
+    id: String,
+    effort: &EffortArgs,
+    limits: &Limits,
+) -> Result<Option<Run>, Failure> {
+    let question = GetRunRequest { id: id.clone(), include_problem: false };
+    let own = client.get_run(question).await?.into_inner().run.and_then(|run| run.options);
+    let entry = Entry::named(&own.unwrap_or_default().algorithm, "algorithm")?;
+    let mut options = SolveOptions { algorithm: String::new(), ..effort.options(entry) };
+    if !effort.settings.is_empty() {
+        search_args::set(
+            entry,
+            options.parameters.get_or_insert_default(),
+            &effort.settings,
+            limits,
+        )?;
+    }
+    Ok(client.update_run(UpdateRunRequest { id, options: Some(options) }).await?.into_inner().run)
+}
+
+fn distinct(labels: Vec<(String, String)>) -> Result<BTreeMap<String, String>, Failure> {
+    match labels.iter().map(|(key, _)| key).duplicates().next() {
+        Some(key) => Err(Failure::Input(format!("--label {key} is given twice; keep one"))),
+        None => Ok(labels.into_iter().collect()),
+    }
+}
+
+fn parse_label(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok((key.into(), value.into()))
+}
+
+fn parse_state(text: &str) -> Result<RunState, &'static str> {
+    RunState::from_str_name(&format!("RUN_STATE_{}", text.to_uppercase()))
+        .ok_or("give queued, running, paused, succeeded, stopped or failed")
+}

@@ -1,0 +1,66 @@
+//! Runs, for a person.
+
+use itertools::Itertools;
+use jiff::{Timestamp, tz::TimeZone};
+
+use crate::{
+    api::{algorithms::Entry, proto},
+    cli::{
+        summary::{self, Setting, Summary, number},
+        table::{Format, Table},
+    },
+};
+
+pub fn table(runs: &[proto::Run]) -> String {
+    let row = |run: &proto::Run| {
+        let algorithm = run.options.as_ref().map_or("", |options| &options.algorithm);
+        let figures = run.progress.map(|it| {
+            let seconds = it.elapsed.unwrap_or_default().as_secs_f64();
+            [it.generation().to_string(), format!("{seconds:.1}"), number(it.best)]
+        });
+        let words = [
+            run.id.clone(),
+            run.state().word().into(),
+            moment(run.create_time),
+            run.name.clone(),
+            Entry::named(algorithm, "").map_or(algorithm, |entry| entry.name).into(),
+            run.labels.iter().map(|(key, value)| format!("{key}={value}")).join(" "),
+        ];
+        words.into_iter().chain(figures.unwrap_or_default()).collect()
+    };
+    let header = [
+        "id",
+        "state",
+        "created",
+        "problem",
+        "algorithm",
+        "labels",
+        "generation",
+        "seconds",
+        "best",
+    ];
+    Table { header: header.into(), text_columns: 6, rows: runs.iter().map(row).collect() }
+        .render(Format::Table)
+}
+
+pub fn in_full(run: &proto::Run, problem: &proto::Problem) -> String {
+    let setting = Setting::of(problem);
+    let figures = run.solution.as_ref().map(|solution| Summary::of(solution, &setting).to_string());
+    let ending = (run.state().is_final() && (run.started.is_some() || !run.error.is_empty()))
+        .then(|| summary::ending(&run.started.clone().unwrap_or_default(), &run.clone().into()));
+    [table(std::slice::from_ref(run))].into_iter().chain(figures).chain(ending).join("\n")
+}
+
+/// On this machine's clock.
+pub fn moment(time: Option<proto::Timestamp>) -> String {
+    let instant = time.and_then(|it| Timestamp::from_second(it.seconds).ok());
+    let local = instant.map(|it| TimeZone::system().to_datetime(it));
+    local.map(|it| it.strftime("%Y-%m-%d %H:%M").to_string()).unwrap_or_default()
+}
+
+pub fn page_note(next_page_token: &str) -> String {
+    match next_page_token {
+        "" => String::new(),
+        token => format!("\nThere are more: add --page-token {token}"),
+    }
+}

@@ -1,0 +1,180 @@
+//! `shopwright study`.
+
+use std::time::Duration;
+
+use super::{
+    Failure, Verdict,
+    comparison::{self, ComparisonArgs},
+    output,
+    remote::ServerArgs,
+    runs::{PageArgs, moment, page_note},
+    summary::printable,
+    table::{Format, Table},
+};
+use crate::{
+    api::{
+        Limits,
+        proto::{self, study_service_client::StudyServiceClient},
+    },
+    settings::Settings,
+};
+
+const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
+
+/// Compare algorithms, or search for parameters, on a server
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  id=$(shopwright study create shops/*.txt --algorithm hybrid,serrels --seeds 10 --time-limit 10s)
+  shopwright study get $id --wait --format markdown
+  shopwright study create ft10.txt --algorithm serrels --time-limit 1s --climb 40")]
+pub struct Study {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    server: ServerArgs,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Store a study, and print its id
+    Create(Box<Create>),
+    /// List studies, newest first
+    List(PageArgs),
+    /// Show a study's results so far
+    Get {
+        id: String,
+        /// Wait until it has ended
+        #[arg(long)]
+        wait: bool,
+        /// How to print the results
+        #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
+        format: Format,
+    },
+    /// Stop a study's open trials, and keep its results
+    Stop { id: String },
+    /// Remove a study with its trials
+    Delete {
+        id: String,
+        /// Even though it has not ended
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+#[derive(clap::Args)]
+struct Create {
+    /// A label for people
+    #[arg(long, value_name = "TEXT")]
+    name: Option<String>,
+    /// Start the seeds here instead, such as to try a winner on fresh ones
+    #[arg(long, value_name = "N")]
+    first_seed: Option<u64>,
+    /// Then climb: this many times, change the best parameters so far a little and try that
+    #[arg(long, value_name = "N")]
+    climb: Option<u32>,
+    /// The parameters that the climb may change, separated by commas [default: all]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "climb")]
+    vary: Vec<String>,
+    /// Makes a retry safe: the same command again gives the first study
+    #[arg(long, value_name = "TEXT")]
+    request_id: Option<String>,
+    #[command(flatten)]
+    comparison: ComparisonArgs,
+}
+
+impl Study {
+    pub async fn run(self, settings: Settings) -> Result<Verdict, Failure> {
+        let Self { action, server } = self;
+        let mut client =
+            StudyServiceClient::new(server.connect().await?).max_decoding_message_size(usize::MAX);
+        match action {
+            Action::Create(create) => {
+                let answer =
+                    client.create_study(create.request(&settings.limits)?).await?.into_inner();
+                server.show(&answer, || answer.study.iter().map(|study| &*study.id).collect())
+            }
+            Action::List(PageArgs { page_size, page_token }) => {
+                let question = proto::ListStudiesRequest { page_size, page_token };
+                let answer = client.list_studies(question).await?.into_inner();
+                server
+                    .show(&answer, || table(&answer.studies) + &page_note(&answer.next_page_token))
+            }
+            Action::Get { id, wait, format } => loop {
+                let answer =
+                    client.get_study(proto::GetStudyRequest { id: id.clone() }).await?.into_inner();
+                match &answer.study {
+                    Some(study) if wait && !study.state().is_final() => {
+                        tokio::time::sleep(BETWEEN_LOOKS).await;
+                    }
+                    study => break server.show(&answer, || results(study.as_ref(), format)),
+                }
+            },
+            Action::Stop { id } => {
+                let answer = client.stop_study(proto::StopStudyRequest { id }).await?.into_inner();
+                server.show(&answer, || table(answer.study.as_slice()))
+            }
+            Action::Delete { id, force } => {
+                let answer = client.delete_study(proto::DeleteStudyRequest { id, force }).await?;
+                server.show(answer.get_ref(), || "Deleted.".into())
+            }
+        }?;
+        Ok(Verdict::Done)
+    }
+}
+
+impl Create {
+    fn request(self, limits: &Limits) -> Result<proto::CreateStudyRequest, Failure> {
+        let variants = self.comparison.variants(limits)?;
+        let problems =
+            self.comparison.problems(limits)?.into_iter().map(|it| proto::StudyProblem {
+                source: Some(proto::study_problem::Source::Problem(it.problem)),
+                name: it.name,
+                best_known: it.best_known,
+            });
+        Ok(proto::CreateStudyRequest {
+            name: self.name.unwrap_or_default(),
+            problems: problems.collect(),
+            variants,
+            seeds: self.comparison.seeds.get(),
+            first_seed: self.first_seed,
+            hill_climb: self
+                .climb
+                .map(|candidates| proto::HillClimb { candidates, parameters: self.vary }),
+            request_id: self.request_id.unwrap_or_default(),
+        })
+    }
+}
+
+fn table(studies: &[proto::Study]) -> String {
+    let row = |study: &proto::Study| {
+        vec![
+            study.id.clone(),
+            study.state().word().into(),
+            moment(study.create_time),
+            study.name.clone(),
+            format!("{} of {}", study.ended_trials, study.trials),
+        ]
+    };
+    let header = vec!["id", "state", "created", "name", "trials ended"];
+    Table { header, text_columns: 4, rows: studies.iter().map(row).collect() }.render(Format::Table)
+}
+
+/// The study's standing goes to standard error, so that the table can be piped.
+fn results(study: Option<&proto::Study>, format: Format) -> String {
+    let Some(study) = study else { return String::new() };
+    let variant = |index: u32| study.variants.get(index as usize).map_or("", |it| &it.name);
+    let failed: u32 = study.results.iter().map(|result| result.failed).sum();
+    let best = study.best_variant.map(|best| format!(" Best: {}", printable(variant(best))));
+    output::note(&format!(
+        "State: {}. {} of {} trials have ended, and {failed} failed.{}",
+        study.state().word(),
+        study.ended_trials,
+        study.trials,
+        best.unwrap_or_default()
+    ));
+    let row = |result: &proto::StudyResult| {
+        let problem = study.problems.get(result.problem as usize).map_or("", |it| &it.name);
+        comparison::row(problem, variant(result.variant), result.statistics)
+    };
+    comparison::table(study.results.iter().map(row).collect()).render(format)
+}

@@ -1,0 +1,87 @@
+"""A server on a given database, with short ways to call it."""
+
+import grpc
+import pytest
+from google.protobuf.json_format import ParseDict
+from harness import PATIENCE, Server, eventually
+from shopwright.v1 import run_service_pb2 as runs
+from shopwright.v1 import scheduler_service_pb2 as scheduler
+from shopwright.v1 import study_service_pb2 as studies
+from shopwright.v1.run_service_pb2_grpc import RunServiceStub
+from shopwright.v1.study_service_pb2_grpc import StudyServiceStub
+
+# Its optimum is above its bound, so only a stopping rule ends a search.
+SHOP = "sasm-jssp3"
+ENDLESS = {"seed": 1, "max_generations": 2**31, "threads": 1}
+
+
+class Replica(Server):
+    """Settings are named as their variables are: `runs_lease="2s"`."""
+
+    def __init__(self, database, env=None, **settings):
+        settings = {"threads": 1} | settings
+        variables = {f"SHOPWRIGHT_{key.upper()}": str(value) for key, value in settings.items()}
+        super().__init__("--database", database.url, env=variables | (env or {}))
+        self.channel = grpc.insecure_channel(self.address)
+
+    def __exit__(self, *_):
+        self.channel.close()
+        super().__exit__()
+
+    def call(self, method, metadata=(), **fields):
+        module, stub = (studies, StudyServiceStub) if "Stud" in method else (runs, RunServiceStub)
+        request = ParseDict(fields, getattr(module, f"{method}Request")())
+        return getattr(stub(self.channel), method)(request, timeout=PATIENCE, metadata=metadata)
+
+    def refusal(self, method, **fields):
+        with pytest.raises(grpc.RpcError) as refused:
+            answer = self.call(method, **fields)
+            list(answer)
+        return f"{refused.value.code().name}: {refused.value.details()}"
+
+    def create(self, options=ENDLESS, example=SHOP, **fields):
+        return self.call("CreateRun", example=example, options=options, **fields).run.id
+
+    def get(self, id):
+        return self.call("GetRun", id=id).run
+
+    def once(self, id, condition):
+        return eventually(lambda: condition(run := self.get(id)) and run)
+
+    def ended(self, id):
+        return self.once(id, lambda run: run.HasField("finish_time"))
+
+    def under_way(self, id, beyond=0):
+        return self.once(id, lambda run: run.progress.generation > beyond)
+
+    def study(self, id):
+        return self.call("GetStudy", id=id).study
+
+    def study_ended(self, id):
+        return eventually(lambda: (study := self.study(id)).HasField("finish_time") and study)
+
+    def assert_checked(self, run):
+        problem = self.call("GetRun", id=run.id, include_problem=True).problem
+        question = scheduler.EvaluateScheduleRequest(
+            problem=problem, schedule=run.solution.schedule
+        )
+        verdict = self.stub().EvaluateSchedule(question)
+        assert verdict.valid
+        assert verdict.solution.objective == run.solution.objective == run.progress.best
+
+    def solve(self, options, example=SHOP):
+        request = ParseDict({"example": example, "options": options}, scheduler.SolveRequest())
+        return list(self.stub().Solve(request))[-1].finished
+
+
+def state(run):
+    return runs.RunState.Name(run.state).removeprefix("RUN_STATE_")
+
+
+def kinds(events):
+    return [event.WhichOneof("event") for event in events]
+
+
+def generations(events):
+    numbers = [event.progress.generation for event in events if event.HasField("progress")]
+    return list(dict.fromkeys(numbers))

@@ -1,0 +1,185 @@
+"""Replicas that die or freeze, databases that go away, and databases from other releases."""
+
+import random
+import signal
+import time
+from contextlib import ExitStack, suppress
+from functools import partial
+
+import grpc
+import pytest
+from databases import Postgres, Sqlite
+from harness import BINARY, PATIENCE, ROOT, Server, eventually, run
+from replica import ENDLESS, SHOP, Replica, generations, kinds, state
+
+FRAIL = {"runs_lease": "1s", "runs_attempts": 100}
+
+
+def is_answered(replica):
+    with suppress(grpc.RpcError):
+        return replica.call("ListRuns") is not None
+
+
+def weather(database, replicas, runs, kills):
+    """Makes runs while replicas are killed and PostgreSQL crashes, and checks every result."""
+    draw, ids = random.Random(1), []
+    with ExitStack() as stack:
+        start = partial(Replica, database, **FRAIL)
+        fleet = [stack.enter_context(start()) for _ in range(replicas)]
+
+        def create(number):
+            options = {"seed": number, "max_generations": 4}
+            with suppress(grpc.RpcError):
+                return draw.choice(fleet).create(options, "pump-works", request_id=f"{number}")
+
+        for kill in range(kills):
+            ids += [eventually(partial(create, len(ids) + n)) for n in range(runs // kills)]
+            time.sleep(draw.uniform(0.1, 0.6))
+            fleet[kill % replicas].process.kill()
+            fleet[kill % replicas] = stack.enter_context(start())
+            if kill == kills // 2 and database.kind == "postgres":
+                database.server.crash()
+                database.server.start()
+
+        eventually(lambda: is_answered(fleet[0]))
+        ended = [fleet[0].ended(id) for id in ids]
+        assert {state(each) for each in ended} == {"SUCCEEDED"}
+        assert max(each.attempts for each in ended) > 1
+        for each in ended:
+            fleet[0].assert_checked(each)
+            events = list(fleet[-1].call("WatchRun", id=each.id))
+            assert generations(events) == [0, 1, 2, 3, 4]
+            assert kinds(events).count("finished") == 1
+            assert fleet[-1].get(each.id) == each
+    for table in ("runs", "solutions"):
+        assert database.value(f"SELECT count(*) FROM {table}") == str(runs)
+
+
+def test_three_replicas_lose_nothing_to_kills_and_a_crash_of_postgres(postgres):
+    weather(Postgres(postgres), replicas=3, runs=60, kills=10)
+
+
+def test_one_process_on_sqlite_loses_nothing_to_kills(tmp_path):
+    weather(Sqlite(tmp_path), replicas=1, runs=30, kills=10)
+
+
+def test_a_frozen_worker_changes_nothing_once_its_run_has_moved_on(postgres):
+    database = Postgres(postgres)
+    with Replica(database, **FRAIL) as frozen:
+        id = frozen.create(example="pump-works")
+        frozen.under_way(id)
+        frozen.process.send_signal(signal.SIGSTOP)
+        with Replica(database, runs_lease="1h") as heir:
+            heir.once(id, lambda it: it.attempts == 2 and "search started" in heir.log())
+            heir.call("PauseRun", id=id)
+            heir.process.send_signal(signal.SIGSTOP)
+            eventually(lambda: heir_is_idle(database))
+            before = database.dump()
+            frozen.process.send_signal(signal.SIGCONT)
+            eventually(lambda: "this attempt is dropped" in frozen.log())
+            assert database.dump() == before
+
+
+def heir_is_idle(database):
+    busy = "SELECT count(*) FROM pg_stat_activity WHERE backend_xid IS NOT NULL"
+    return database.value(busy) == "0"
+
+
+@pytest.mark.parametrize("death", [signal.SIGKILL, signal.SIGTERM])
+def test_a_run_goes_on_from_what_was_saved(database, death):
+    # With no elitism and no local search, a fresh start would be far worse than the saved best.
+    options = ENDLESS | {"algorithm": "soares", "parameters": {"population": 2}}
+    with Replica(database, runs_lease="1s" if death == signal.SIGKILL else "1h") as first:
+        id = first.create(options, example="bagchi")
+        first.under_way(id, 2000)
+        first.process.send_signal(death)
+        first.process.wait(PATIENCE)
+    with Replica(database, runs_threads=0) as desk:
+        saved = desk.once(id, lambda it: state(it) == "QUEUED")
+        last = saved.progress.generation + 1
+        desk.call("UpdateRun", id=id, options={"max_generations": last})
+    with Replica(database) as second:
+        ended = second.ended(id)
+        second.assert_checked(ended)
+    assert (state(ended), ended.attempts, ended.progress.generation) == ("SUCCEEDED", 2, last)
+    assert ended.solution.objective <= saved.solution.objective
+    assert ended.progress.elapsed.ToTimedelta() > saved.progress.elapsed.ToTimedelta()
+    assert ended.progress.evaluations == saved.progress.evaluations + 4
+
+
+def test_a_run_that_keeps_killing_its_replica_fails(database):
+    # Generation 1 never ends, so only the first attempt has anything to save.
+    options = ENDLESS | {"parameters": {"local_search_steps": 2**32 - 1}}
+    settings = {"runs_lease": "1s", "runs_attempts": 2}
+    for attempt in (1, 2, 3):
+        with Replica(database, **settings) as replica:
+            id = replica.create(options, request_id="poison")
+            replica.once(id, lambda it, n=attempt: it.attempts == n and it.HasField("solution"))
+    with Replica(database, **settings) as replica:
+        failed = replica.ended(id)
+        assert (state(failed), failed.attempts) == ("FAILED", 3)
+        assert "died 2 times" in list(replica.call("WatchRun", id=id))[-1].finished.error
+        replica.assert_checked(failed)
+
+
+def test_searches_go_on_while_postgres_is_away(postgres):
+    with Replica(Postgres(postgres)) as replica:
+        id = replica.create({"seed": 1, "max_generations": 30}, "pump-works")
+        replica.under_way(id)
+        postgres.crash()
+        try:
+            refusal = replica.refusal("CreateRun", example=SHOP)
+            assert refusal.startswith("UNAVAILABLE: the database is away")
+            eventually(lambda: "search finished" in replica.log())
+            assert replica.solve({"max_generations": 1}).HasField("solution")
+        finally:
+            postgres.start()
+        eventually(lambda: is_answered(replica))
+        ended = replica.ended(id)
+        assert (state(ended), ended.attempts, ended.progress.generation) == ("SUCCEEDED", 1, 30)
+        replica.assert_checked(ended)
+        assert "hunter2" not in replica.log()
+
+
+def test_a_database_from_the_first_schema_opens_whole(database):
+    database.execute((ROOT / f"tests/fixtures/schema-1/{database.kind}.sql").read_text())
+    with Replica(database) as replica:
+        listed = replica.call("ListRuns", exclude_trials=True).runs
+        ids = {each.labels["is"]: each.id for each in listed}
+        done = replica.get(ids["succeeded"])
+        assert (state(done), done.solution.objective, done.labels["note"]) == (
+            "SUCCEEDED",
+            379,
+            "Fräse 北",
+        )
+        assert generations(replica.call("WatchRun", id=done.id)) == [0, 1, 2, 3]
+        assert replica.create({"max_generations": 1}, request_id="kept") == ids["queued"]
+
+        assert state(replica.get(ids["paused"])) == "PAUSED"
+        replica.call("ResumeRun", id=ids["paused"])
+        for name in ("succeeded", "stopped", "paused", "queued"):
+            replica.assert_checked(replica.ended(ids[name]))
+        (study,) = replica.call("ListStudies").studies
+        results = replica.study_ended(study.id).results
+        assert [result.statistics.runs for result in results] == [2, 2]
+
+
+def test_a_database_from_a_newer_release_is_refused_untouched(database):
+    database.execute((ROOT / f"tests/fixtures/schema-1/{database.kind}.sql").read_text())
+    database.execute(
+        "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)"
+        " SELECT 999, 'later', success, checksum, 0 FROM _sqlx_migrations"
+    )
+    contents = database.path.read_bytes if database.kind == "sqlite" else database.dump
+    before = contents()
+    ran = run(BINARY, "serve", "--listen", "127.0.0.1:0", "--database", database.url)
+    assert ran.returncode == 1
+    assert "schema 999, from a newer release" in ran.stderr
+    assert "hunter2" not in ran.stderr
+    assert contents() == before
+
+
+def test_the_default_database_is_in_the_data_folder(tmp_path):
+    env = {"SHOPWRIGHT_DATABASE": "", "HOME": str(tmp_path), "XDG_DATA_HOME": ""}
+    with Server(env=env):
+        assert [path.parent.name for path in tmp_path.rglob("runs.db")] == ["shopwright"]

@@ -1,0 +1,84 @@
+"""StudyService, on both databases."""
+
+from statistics import mean, stdev
+
+import pytest
+from harness import eventually
+from replica import SHOP, Replica, state
+
+PROBLEMS = [{"example": SHOP, "best_known": 379}, {"example": "bagchi", "name": "plans"}]
+SOARES = {"algorithm": "soares", "max_generations": 3}
+
+
+def trials(replica, study):
+    return replica.call("ListRuns", study_id=study.id, page_size=1000).runs
+
+
+def test_results_are_those_of_the_trials_and_survive_a_restart(database):
+    variants = [{"options": SOARES}, {"name": "ours", "options": {"max_generations": 2}}]
+    design = {"problems": PROBLEMS, "variants": variants, "first_seed": 7, "request_id": "once"}
+    with Replica(database, runs_threads=0) as desk:
+        id = desk.call("CreateStudy", **design).study.id
+    with Replica(database) as replica:
+        assert replica.call("CreateStudy", **design).study.id == id
+        study = replica.study_ended(id)
+        assert (state(study), study.trials, study.ended_trials) == ("SUCCEEDED", 12, 12)
+        assert study.variants[study.best_variant].name == "ours"
+        alone = [replica.solve(SOARES | {"seed": seed}).solution.objective for seed in (7, 8, 9)]
+        figures = study.results[0].statistics
+        assert (
+            figures.best,
+            figures.mean,
+            figures.deviation,
+            figures.gap_percent,
+        ) == pytest.approx((min(alone), mean(alone), stdev(alone), 100 * (mean(alone) / 379 - 1)))
+        for trial in trials(replica, study):
+            replica.assert_checked(replica.get(trial.id))
+        assert "delete that instead" in replica.refusal("DeleteRun", id=trial.id)
+        replica.call("DeleteStudy", id=id)
+        assert database.value("SELECT count(*) FROM problems") == "0"
+        assert not replica.call("ListRuns").runs
+
+
+def test_trials_give_way_to_other_runs(database):
+    with Replica(database) as replica:
+        variants = [{"options": {"max_generations": 2**31}}]
+        study = replica.call("CreateStudy", problems=PROBLEMS[:1], variants=variants).study
+        trial = replica.under_way(trials(replica, study)[-1].id)
+        assert state(replica.ended(replica.create({"max_generations": 20}))) == "SUCCEEDED"
+        assert replica.under_way(trial.id, replica.get(trial.id).progress.generation).attempts == 1
+
+        assert "stop it first" in replica.refusal("DeleteStudy", id=study.id)
+        assert state(replica.call("StopStudy", id=study.id).study) == "STOPPED"
+        eventually(lambda: {state(each) for each in trials(replica, study)} == {"STOPPED"})
+
+
+def test_a_climb_spends_its_budget_on_new_variants_and_finds_a_better_one(database):
+    poor = SOARES | {"parameters": {"population": 2}}
+    climb = {"candidates": 8, "parameters": ["population", "mutation_rate"]}
+    with Replica(database) as first, Replica(database):
+        design = {"problems": PROBLEMS[1:], "variants": [{"options": poor}], "hill_climb": climb}
+        study = first.study_ended(first.call("CreateStudy", **design).study.id)
+    assert (len({variant.name for variant in study.variants}), study.ended_trials) == (9, 27)
+    changed = {
+        field.name for each in study.variants for field, _ in each.options.parameters.ListFields()
+    }
+    assert changed == set(climb["parameters"])
+    means = [result.statistics.mean for result in study.results]
+    assert means[study.best_variant] == min(means) < means[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"problems": []}, "problems: give at least one"),
+        ({"problems": [{"example": SHOP}, {"example": "x"}]}, "problems[1].example"),
+        ({"seeds": 2**32 - 1}, "past the limit of 10000"),
+        ({"variants": [{"options": {"seed": 1}}]}, "variants[0].options.seed"),
+        ({"hill_climb": {}}, "hill_climb.candidates"),
+        ({"hill_climb": {"candidates": 1, "parameters": ["size"]}}, 'no parameter "size"'),
+    ],
+)
+def test_a_bad_design_is_refused(database, change, words):
+    with Replica(database) as replica:
+        assert words in replica.refusal("CreateStudy", **({"problems": PROBLEMS} | change))
