@@ -36,7 +36,7 @@ impl JobShop {
         }
         let file = File { name: "random", content: text.as_bytes() };
         Self(
-            file.import(Default::default(), &Limits::default())
+            file.import(&Default::default(), &Limits::default())
                 .expect("the shop is valid")
                 .1
                 .problem,

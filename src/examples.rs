@@ -71,7 +71,7 @@ impl Example {
     }
 
     pub fn problem(&self) -> Result<proto::Problem, Faults> {
-        self.file.problem(Hints::default(), &Limits::default())
+        Ok(self.file.read(&Hints::default(), &Limits::default())?.problem)
     }
 
     pub fn describe(&self) -> proto::Example {

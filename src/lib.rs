@@ -12,6 +12,7 @@ mod error;
 mod examples;
 mod formats;
 mod model;
+mod reports;
 mod runs;
 mod search;
 mod server;

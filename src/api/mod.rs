@@ -1,6 +1,7 @@
 //! The protobuf types, and the only ways between them and the model.
 
 pub mod algorithms;
+mod closed_time;
 mod directory;
 mod evaluate;
 mod events;
@@ -18,7 +19,7 @@ mod update;
 mod validate;
 mod wording;
 
-#[cfg(test)]
+pub use closed_time::closed_time;
 pub use directory::Directory;
 pub use evaluate::{checkpoint, evaluate};
 pub use fault::{Fault, Faults, Reason};

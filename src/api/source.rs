@@ -50,5 +50,7 @@ sources!(
     evaluate_schedule_request,
     prepare_replan_request,
     create_run_request,
+    export_schedule_request,
+    list_closed_time_request,
     study_problem
 );

@@ -16,6 +16,7 @@ use crate::{api, settings::Settings};
     allow_missing_positional = true,
     after_help = "Examples:
   shopwright check plant.json schedule.json
+  shopwright check plant.json schedule.json --output report.html
   shopwright check --example sasm-jssp2 schedule.json --output scored.json
 
 The exit status is 3 where the schedule breaks a rule."
@@ -25,14 +26,14 @@ pub struct Check {
     problem: ProblemArgs,
     /// The schedule: a Solution, or a bare Schedule, as JSON
     solution: PathBuf,
-    /// Write the scored solution to this .json file, or with "-" to standard output. May be repeated
+    /// Write the scored solution to a .json, .csv, .xlsx, .svg or .html file, or with "-" as JSON to standard output. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
 }
 
 impl Check {
     pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
-        let outputs = Outputs::prepare(self.output, self.problem.file.as_deref())?;
+        let outputs = Outputs::for_solution(self.output, self.problem.file.as_deref())?;
         let (problem, valid) = self.problem.load_valid(&settings.limits)?;
         let claimed = Input::read(&self.solution)?.file().solution(&settings.limits)?;
         let response = api::evaluate(valid, &claimed.schedule.unwrap_or_default());
@@ -48,7 +49,7 @@ impl Check {
                 claimed.objective, solution.objective
             ));
         }
-        outputs.write(&solution)?;
+        outputs.write_solution(&solution, &problem, &settings.limits)?;
         let summary = Summary::of(&solution, &Setting::of(&problem)).to_string();
         outputs.tell(&if solution.violations.is_empty() {
             format!("The schedule is valid.\n{summary}")

@@ -10,25 +10,26 @@ use super::{
 };
 use crate::settings::Settings;
 
-/// Validate a problem and write it as JSON
+/// Validate a problem and write it as JSON or as a workbook
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   shopwright convert --example bagchi --output bagchi.json
+  shopwright convert --example pump-works --output plant.xlsx
   shopwright convert jobshop1.txt --instance ft10 --output -")]
 pub struct Convert {
     #[command(flatten)]
     problem: ProblemArgs,
-    /// Write the problem to this .json file, or with "-" to standard output. May be repeated
+    /// Write the problem to a .json or .xlsx file, or with "-" as JSON to standard output. May be repeated
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Vec<PathBuf>,
 }
 
 impl Convert {
     pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
-        let outputs = Outputs::prepare(self.output, self.problem.file.as_deref())?;
+        let outputs = Outputs::for_problem(self.output, self.problem.file.as_deref())?;
         let (problem, valid) = self.problem.load_valid(&settings.limits)?;
         output::warn(&valid.warnings.into_warnings());
-        outputs.write(&problem)?;
+        outputs.write_problem(&problem)?;
         outputs.tell(&summary::heading(&problem.name, &(&valid.problem).into()))?;
         Ok(Verdict::Done)
     }

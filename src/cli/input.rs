@@ -7,16 +7,16 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Failure, moment};
+use super::{Failure, hint_args::HintArgs, output};
 use crate::{
-    api::{self, Limits, ValidProblem, proto},
+    api::{self, Faults, Limits, ValidProblem, proto},
     examples::Example,
-    formats::{File, Hints},
+    formats::{File, Hints, Origins, Reading},
 };
 
 #[derive(clap::Args, Default)]
 pub struct ProblemArgs {
-    /// The problem: JSON, .prb, .fjs, or a job shop or flow shop as a table of numbers. "-" is standard input
+    /// The problem: a table (CSV, TSV, XLSX, XLS, ODS), a workbook, JSON, .prb, .fjs, or a shop's numbers. "-" is standard input
     #[arg(required_unless_present = "example", conflicts_with = "example")]
     pub file: Option<PathBuf>,
     /// Take a built-in problem instead; `shopwright examples` lists them
@@ -37,6 +37,8 @@ pub struct ProblemArgs {
     /// The present: an offset, or a time such as "2027-03-26 14:00" in the problem's zone
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     pub now: Option<String>,
+    #[command(flatten)]
+    pub hints: HintArgs,
 }
 
 impl ProblemArgs {
@@ -51,13 +53,20 @@ impl ProblemArgs {
 
     /// The problem as the flags shape it, which has yet to be validated, and the file that it is from.
     pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Input), Failure> {
-        let input = self.input()?;
-        let hints = Hints { instance: self.instance.as_deref(), layout: self.layout.as_deref() };
-        let mut problem = input.file().problem(hints, limits)?;
+        let mut input = self.input()?;
+        let hints = Hints {
+            instance: self.instance.clone(),
+            layout: self.layout.clone(),
+            ..Hints::from(&self.hints)
+        };
+        let Reading { mut problem, notes, origins } = input.file().read(&hints, limits)?;
+        notes.iter().for_each(|note| output::note(note));
+        input.origins = origins;
         problem.same_job_order = self.same_job_order.unwrap_or(problem.same_job_order);
         if let Some(now) = &self.now {
             problem.now = Some(
-                moment::parse(now, &problem)
+                hints
+                    .moment(now, &problem)
                     .map_err(|remedy| Failure::Input(format!("--now: {remedy}")))?,
             );
         }
@@ -68,15 +77,14 @@ impl ProblemArgs {
                 path.display()
             )))?;
             problem = api::prepare_replan(problem, Some(baseline), None, limits)
-                .map_err(|faults| input.file().locate(faults))?;
+                .map_err(|faults| input.locate(faults))?;
         }
         Ok((problem, input))
     }
 
     pub fn load_valid(&self, limits: &Limits) -> Result<(proto::Problem, ValidProblem), Failure> {
         let (problem, input) = self.load(limits)?;
-        let valid =
-            api::validate(&problem, limits).map_err(|faults| input.file().locate(faults))?;
+        let valid = api::validate(&problem, limits).map_err(|faults| input.locate(faults))?;
         Ok((problem, valid))
     }
 
@@ -86,7 +94,11 @@ impl ProblemArgs {
             (None, name) => {
                 let File { name, content } =
                     Example::named(name.as_deref().unwrap_or_default(), "--example")?.file();
-                Ok(Input { name: name.into(), content: content.into() })
+                Ok(Input {
+                    name: name.into(),
+                    content: content.into(),
+                    origins: Origins::default(),
+                })
             }
         }
     }
@@ -96,6 +108,7 @@ impl ProblemArgs {
 pub struct Input {
     name: String,
     content: Cow<'static, [u8]>,
+    origins: Origins,
 }
 
 impl Input {
@@ -108,7 +121,12 @@ impl Input {
         };
         let content =
             content.map_err(|error| Failure::Input(format!("cannot read {name}: {error}")))?;
-        Ok(Self { name, content: content.into() })
+        Ok(Self { name, content: content.into(), origins: Origins::default() })
+    }
+
+    /// Says where in this file the faults of its problem are.
+    pub fn locate(&self, faults: Faults) -> Faults {
+        self.file().locate(faults, &self.origins)
     }
 
     pub fn file(&self) -> File<'_> {

@@ -7,9 +7,9 @@ mod comparison;
 mod convert;
 mod examples;
 mod failure;
+mod hint_args;
 mod history;
 mod input;
-mod moment;
 mod output;
 mod progress;
 mod remote;
@@ -18,20 +18,23 @@ mod search_args;
 mod serve;
 mod solve;
 mod study;
-mod summary;
 mod table;
 
 use std::{path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::settings::{self, Settings};
+use crate::{
+    reports::summary,
+    settings::{self, Settings},
+};
 use failure::{Failure, Verdict};
 
 const AFTER_HELP: &str = "\
 Examples:
   shopwright solve --example sasm-jssp2
   shopwright solve plant.json --time-limit 10s --output schedule.json
+  shopwright solve orders.xlsx --output gantt.svg --output dispatch.xlsx
   shopwright serve
 
 Exit status: 0 done, 1 failure, 2 bad usage or input, 3 a schedule that breaks a deadline or rule.";

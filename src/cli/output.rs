@@ -1,6 +1,7 @@
 //! Where results go.
 
 use std::{
+    cell::LazyCell,
     fs,
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
@@ -10,17 +11,39 @@ use serde::Serialize;
 use tempfile::NamedTempFile;
 
 use super::Failure;
-use crate::{api::proto, formats::json};
+use crate::{
+    api::{self, Limits, proto},
+    formats::{json, workbook},
+    reports::{FORMATS, Report, sketch, summary::Setting},
+};
 
 const STANDARD_OUTPUT: &str = "-";
+const JSON: &str = "json";
+const WIDEST_SKETCH: usize = 120;
+/// Where the output is no terminal.
+const USUAL_WIDTH: usize = 80;
 
 pub struct Outputs(Vec<PathBuf>);
 
 impl Outputs {
+    pub fn for_problem(paths: Vec<PathBuf>, input: Option<&Path>) -> Result<Self, Failure> {
+        Self::prepare(paths, &[JSON, "xlsx"], input)
+    }
+
+    pub fn for_solution(paths: Vec<PathBuf>, input: Option<&Path>) -> Result<Self, Failure> {
+        let extensions: Vec<_> =
+            [JSON].into_iter().chain(FORMATS.map(|(_, extension, _)| extension)).collect();
+        Self::prepare(paths, &extensions, input)
+    }
+
     /// Refuses now what could not be written after a long search.
-    pub fn prepare(paths: Vec<PathBuf>, input: Option<&Path>) -> Result<Self, Failure> {
+    fn prepare(
+        paths: Vec<PathBuf>,
+        extensions: &[&str],
+        input: Option<&Path>,
+    ) -> Result<Self, Failure> {
         for path in paths.iter().filter(|&path| path != STANDARD_OUTPUT) {
-            prepare_file(path, &["json"], input)?;
+            prepare_file(path, extensions, input)?;
         }
         Ok(Self(paths))
     }
@@ -29,10 +52,41 @@ impl Outputs {
         self.0.is_empty()
     }
 
+    /// Whether any of them is a report, which needs the problem as well as its solution.
+    pub fn has_reports(&self) -> bool {
+        self.0.iter().any(|path| report_format(path).is_some())
+    }
+
+    pub fn write_problem(&self, problem: &proto::Problem) -> Result<(), Failure> {
+        self.write_each(problem, |_| workbook::write(problem))
+    }
+
+    pub fn write_solution(
+        &self,
+        solution: &proto::Solution,
+        problem: &proto::Problem,
+        limits: &Limits,
+    ) -> Result<(), Failure> {
+        let valid = LazyCell::new(|| api::validate(problem, limits));
+        let report = LazyCell::new(|| {
+            valid.as_ref().map(|valid| Report::new(problem, &valid.problem, solution))
+        });
+        self.write_each(solution, |format| {
+            report.as_ref().map_err(|it| io::Error::other(it.to_string()))?.export(format)
+        })
+    }
+
     /// Writes all that it can before it reports a failure. A file is replaced whole or not at all.
-    pub fn write(&self, message: &impl Serialize) -> Result<(), Failure> {
-        let results =
-            self.0.iter().map(|path| write(path, message).map_err(|it| unwritten(path, &it)));
+    fn write_each(
+        &self,
+        message: &impl Serialize,
+        export: impl Fn(proto::ExportFormat) -> io::Result<Vec<u8>>,
+    ) -> Result<(), Failure> {
+        let write = |path: &PathBuf| match report_format(path) {
+            Some(format) => replace(path, |file| file.write_all(&export(format)?)),
+            None => write_json(path, message),
+        };
+        let results = self.0.iter().map(|path| write(path).map_err(|it| unwritten(path, &it)));
         results.collect::<Vec<_>>().into_iter().collect()
     }
 
@@ -77,7 +131,7 @@ pub fn print(text: &str) -> Result<(), Failure> {
 }
 
 pub fn print_json(message: &impl Serialize) -> Result<(), Failure> {
-    Ok(write(Path::new(STANDARD_OUTPUT), message)?)
+    Ok(write_json(Path::new(STANDARD_OUTPUT), message)?)
 }
 
 /// Prints on standard error, and carries on if nobody is there.
@@ -91,12 +145,32 @@ pub fn warn(warnings: &[proto::Warning]) {
     }
 }
 
-fn write(path: &Path, message: &impl Serialize) -> io::Result<()> {
+/// A small Gantt chart and the end of its last line, or nothing where it does not fit.
+pub fn sketch(solution: &proto::Solution, setting: &Setting) -> String {
+    let width = terminal_size::terminal_size().map_or(USUAL_WIDTH, |(width, _)| width.0.into());
+    sketch::draw(solution, setting, width.min(WIDEST_SKETCH))
+        .map(|it| it + "\n")
+        .unwrap_or_default()
+}
+
+fn report_format(path: &Path) -> Option<proto::ExportFormat> {
+    let extension = path.extension()?;
+    FORMATS
+        .iter()
+        .find(|(_, known, _)| extension.eq_ignore_ascii_case(known))
+        .map(|&(format, ..)| format)
+}
+
+fn write_json(path: &Path, message: &impl Serialize) -> io::Result<()> {
     if path == STANDARD_OUTPUT {
         return unless_reader_left(json::write(message, BufWriter::new(io::stdout().lock())));
     }
+    replace(path, |file| json::write(message, BufWriter::new(file)))
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut NamedTempFile) -> io::Result<()>) -> io::Result<()> {
     let mut draft = draft(path)?;
-    json::write(message, BufWriter::new(&mut draft))?;
+    fill(&mut draft)?;
     draft.persist(path)?;
     Ok(())
 }

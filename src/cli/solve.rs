@@ -27,6 +27,7 @@ use crate::{
 #[command(after_help = "Examples:
   shopwright solve --example sasm-jssp2
   shopwright solve plant.json --time-limit 10s --output schedule.json
+  shopwright solve orders.csv --start-time 2027-03-15T06:00 -o gantt.svg -o dispatch.xlsx
   shopwright solve jobshop1.txt --instance ft10 --seed 1 --max-generations 50
   shopwright solve plant.json --baseline schedule.json --now 2027-03-26T14:00
   shopwright solve --example bagchi --algorithm soares --set population=50 --history run.csv
@@ -39,7 +40,7 @@ Ctrl-C stops it and still writes the best schedule.")]
 pub struct Solve {
     #[command(flatten)]
     problem: ProblemArgs,
-    /// Write the solution to this .json file, or with "-" to standard output. May be repeated
+    /// Write the solution to a .json, .csv, .xlsx, .svg or .html file, or with "-" as JSON to standard output. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Write each generation's statistics to this file
@@ -68,11 +69,14 @@ impl Solve {
         options.stream_improvements = self.server.is_some();
         self.problem.fall_back_on(named_problem)?;
         let file = self.problem.file.as_deref();
-        let outputs = Outputs::prepare(self.output.clone(), file)?;
+        let outputs = Outputs::for_solution(self.output.clone(), file)?;
         let mut history =
             self.history.as_deref().map(|path| History::prepare(path, file)).transpose()?;
         let (problem, input) = self.problem.load(&settings.limits)?;
         let (name, setting) = (problem.name.clone(), Setting::of(&problem));
+        // A large problem is not kept twice for nothing.
+        let kept = if outputs.has_reports() { problem.clone() } else { Default::default() };
+        let limits = settings.limits.clone();
         let request =
             proto::SolveRequest { source: Some(Source::Problem(problem)), options: Some(options) };
         let search = match &self.server {
@@ -87,9 +91,12 @@ impl Solve {
             .solution
             .as_ref()
             .ok_or(Failure::Other("the result has no solution".into()))?;
-        let written = outputs.write(solution).and(history.map_or(Ok(()), History::finish));
+        let written = outputs
+            .write_solution(solution, &kept, &limits)
+            .and(history.map_or(Ok(()), History::finish));
         outputs.tell(&format!(
-            "{}\n{}",
+            "{}{}\n{}",
+            output::sketch(solution, &setting),
             Summary::of(solution, &setting),
             summary::ending(&started, &finished)
         ))?;
@@ -108,7 +115,7 @@ impl Solve {
             .solve(request, None)
             .await
             .map_err(|error| match error {
-                Error::Invalid(faults) => input.file().locate(faults).into(),
+                Error::Invalid(faults) => input.locate(faults).into(),
                 other => other,
             })?;
         Ok(Search { control: Some(run.control()), events: Box::pin(run.map(|event| Ok(event?))) })

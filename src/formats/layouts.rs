@@ -33,7 +33,7 @@ pub fn read(
     let lines = || Lines::of(numbered_lines(text).take(numbers.end - 1).skip(numbers.start - 1));
     if lines().next().is_none() {
         return Err(Misread::whole(
-            "not a problem in any known format: JSON, .prb, .fjs or a shop's table of numbers",
+            "not a problem in any known format: a table whose header names the job, JSON, .prb, .fjs or a shop's numbers",
         ));
     }
     let candidates = LAYOUTS.iter().filter(|(name, _)| layout.is_none_or(|layout| layout == *name));

@@ -1,4 +1,4 @@
-//! Finds the line of a field in JSON text.
+//! Finds where a field of a problem came from: its row in a sheet, or its line in JSON text.
 
 use std::collections::HashMap;
 
@@ -6,6 +6,25 @@ use serde_json::value::RawValue;
 
 /// Each look-up reads the text again, which past this size would make a refusal slow.
 const LARGEST_TEXT: usize = 2 << 20;
+
+/// The rows that a problem's parts were read from, by their paths.
+#[derive(Default)]
+pub struct Origins(HashMap<String, String>);
+
+impl Origins {
+    pub(super) fn add(&mut self, path: String, place: &str) {
+        if !place.is_empty() {
+            self.0.entry(path).or_insert_with(|| place.into());
+        }
+    }
+
+    /// That of the path, or of as much of it as is known.
+    pub(super) fn of(&self, path: &str) -> Option<&str> {
+        let ends =
+            [path.len()].into_iter().chain(path.rmatch_indices(['.', '[']).map(|(end, _)| end));
+        ends.filter_map(|end| self.0.get(&path[..end])).next().map(String::as_str)
+    }
+}
 
 /// The line of a path such as `jobs[2].lot_size`, or of as much of it as the text has.
 pub fn line_of(text: &str, path: &str) -> Option<usize> {

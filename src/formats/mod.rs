@@ -4,6 +4,7 @@ mod best_known;
 mod collection;
 mod flexible;
 mod flow_shop;
+mod hints;
 mod job_shop;
 pub mod json;
 mod json_scan;
@@ -11,17 +12,26 @@ mod layouts;
 mod locate;
 mod par;
 mod prb;
+mod sheets;
 mod shop;
 mod spreadsheet_text;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
+mod values;
 mod words;
+pub mod workbook;
 
-use std::path::Path;
+use std::{fmt::Display, path::Path};
 
 use crate::api::{self, Fault, Faults, Limits, Reason, ValidProblem, algorithms::Entry, proto};
+pub use hints::Hints;
+pub use locate::Origins;
+pub use sheets::{Cell, xlsx::Book};
+use sheets::{delimited, spreadsheet};
 pub use spreadsheet_text::as_text;
+pub use values::units::named as unit_named;
 
 /// A file's name and bytes.
 #[derive(Clone, Copy)]
@@ -30,13 +40,12 @@ pub struct File<'a> {
     pub content: &'a [u8],
 }
 
-/// What a file may not say of itself.
-#[derive(Clone, Copy, Default)]
-pub struct Hints<'a> {
-    /// Which problem of a collection, by name or position.
-    pub instance: Option<&'a str>,
-    /// Which layout its numbers are in.
-    pub layout: Option<&'a str>,
+/// A problem as it was read, which has yet to be validated.
+pub struct Reading {
+    pub problem: proto::Problem,
+    /// How the file was understood, for a person.
+    pub notes: Vec<String>,
+    pub origins: Origins,
 }
 
 /// Why a file cannot be read.
@@ -55,60 +64,109 @@ impl Misread {
     fn whole(message: impl Into<String>) -> Self {
         Self { line: None, message: message.into() }
     }
+
+    fn within(place: impl Display, message: impl Display) -> Self {
+        Self::whole(format!("{place}: {message}"))
+    }
+
+    fn damaged(why: impl Display) -> Self {
+        let why = api::quoted(&why.to_string());
+        Self::whole(format!(
+            "this is not a whole XLSX, XLS or ODS file, or it is encrypted ({why}); save it again, or as CSV"
+        ))
+    }
 }
 
 impl File<'_> {
     /// Reads and validates a problem.
-    pub fn import(
-        self,
-        hints: Hints,
-        limits: &Limits,
-    ) -> Result<(proto::Problem, ValidProblem), Faults> {
-        let problem = self.problem(hints, limits)?;
-        let valid = api::validate(&problem, limits).map_err(|faults| self.locate(faults))?;
-        Ok((problem, valid))
+    pub fn import(self, hints: &Hints, limits: &Limits) -> Result<(Reading, ValidProblem), Faults> {
+        let reading = self.read(hints, limits)?;
+        let valid = api::validate(&reading.problem, limits)
+            .map_err(|faults| self.locate(faults, &reading.origins))?;
+        Ok((reading, valid))
     }
 
-    /// Reads a problem, which has yet to be validated.
-    pub fn problem(self, hints: Hints, limits: &Limits) -> Result<proto::Problem, Faults> {
-        self.read(|text| self.parse(text, hints, limits))
+    pub fn read(self, hints: &Hints, limits: &Limits) -> Result<Reading, Faults> {
+        let reading = self
+            .recognise(hints, limits)
+            .and_then(|mut it| hints.apply(&mut it.problem).map(|()| it));
+        reading.map_err(|it| self.fault(it))
     }
 
     /// Reads a `Solution`, or a bare `Schedule`.
     pub fn solution(self, limits: &Limits) -> Result<proto::Solution, Faults> {
-        self.read(|text| json::solution(text, limits))
+        self.as_text(|text| json::solution(text, limits))
     }
 
     pub fn par(self, entry: &Entry, limits: &Limits) -> Result<par::Par, Faults> {
-        self.read(|text| par::read(text, entry, limits))
+        self.as_text(|text| par::read(text, entry, limits))
     }
 
     pub fn best_known(self) -> Result<best_known::BestKnown, Faults> {
-        self.read(best_known::BestKnown::read)
+        self.as_text(best_known::BestKnown::read)
     }
 
-    /// Says of faults in the problem that they are in this file, and on which line where it is JSON.
-    pub fn locate(self, mut faults: Faults) -> Faults {
+    /// Says of faults in the problem that they are in this file, and in which row or line of it.
+    pub fn locate(self, mut faults: Faults, origins: &Origins) -> Faults {
         let text = text::decode(self.content).unwrap_or_default();
         for fault in &mut faults.listed {
             if let Some(path) = fault.field.strip_prefix("problem.") {
-                fault.origin = Some(self.origin(locate::line_of(&text, path)));
+                let file = self.origin(locate::line_of(&text, path));
+                fault.origin = Some(
+                    [&*file].into_iter().chain(origins.of(path)).collect::<Vec<_>>().join(": "),
+                );
             }
         }
         faults
     }
 
-    fn read<T>(self, read: impl FnOnce(&str) -> Result<T, Misread>) -> Result<T, Faults> {
+    fn as_text<T>(self, read: impl FnOnce(&str) -> Result<T, Misread>) -> Result<T, Faults> {
         text::decode(self.content).and_then(|text| read(&text)).map_err(|it| self.fault(it))
     }
 
-    fn parse(self, text: &str, hints: Hints, limits: &Limits) -> Result<proto::Problem, Misread> {
-        let path = Path::new(self.name);
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    fn recognise(self, hints: &Hints, limits: &Limits) -> Result<Reading, Misread> {
+        let named = |it: Reading| Reading {
+            problem: proto::Problem { name: self.stem(), ..it.problem },
+            ..it
+        };
+        let extension =
+            Path::new(self.name).extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if spreadsheet::is_spreadsheet(self.content) {
+            let sheets = spreadsheet::read(self.content, limits)?;
+            return match hints.sheet.is_none() && workbook::is_workbook(&sheets) {
+                true => workbook::read(&sheets, hints),
+                false => tables::read_one_of(&sheets, hints, limits).map(named),
+            };
+        }
+        let is_said_to_be_table =
+            ["csv", "tsv"].contains(&&*extension) || !hints.columns.is_empty();
+        let looks_like_table = || {
+            delimited::decode(self.content, hints.encoding.as_deref())
+                .is_ok_and(|(text, _)| !json::is_json(&text) && tables::is_table(&text))
+        };
+        if hints.layout.is_none()
+            && (is_said_to_be_table || extension != "json" && looks_like_table())
+        {
+            return tables::read_text(self.content, hints, limits).map(named);
+        } else if ["xlsx", "xlsm", "xls", "ods"].contains(&&*extension) {
+            return Err(Misread::damaged("it does not start as one"));
+        }
+        hints.allow_only(&["instance", "layout"], "a file that is not a table")?;
+        let problem = self.parse(&text::decode(self.content)?, &extension, hints, limits)?;
+        Ok(Reading { problem, notes: Vec::new(), origins: Origins::default() })
+    }
+
+    fn parse(
+        self,
+        text: &str,
+        extension: &str,
+        hints: &Hints,
+        limits: &Limits,
+    ) -> Result<proto::Problem, Misread> {
         let is_json = extension == "json" || json::is_json(text);
         let is_prb = extension == "prb" || prb::is_prb(text);
         let (name, lines) = match (!is_json).then(|| collection::Collection::find(text)).flatten() {
-            Some(collection) => collection.choose(hints.instance)?,
+            Some(collection) => collection.choose(hints.instance.as_deref())?,
             None if hints.instance.is_none() => (None, 1..usize::MAX),
             None => {
                 return Err(Misread::whole(
@@ -116,7 +174,7 @@ impl File<'_> {
                 ));
             }
         };
-        let problem = match hints.layout {
+        let problem = match hints.layout.as_deref() {
             None if is_json => return json::parse(text, limits),
             None if is_prb => prb::read(text, limits),
             layout => layouts::read(
@@ -126,8 +184,11 @@ impl File<'_> {
                 limits,
             ),
         }?;
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok(proto::Problem { name: name.unwrap_or(&stem).into(), ..problem })
+        Ok(proto::Problem { name: name.map_or_else(|| self.stem(), Into::into), ..problem })
+    }
+
+    fn stem(self) -> String {
+        Path::new(self.name).file_stem().unwrap_or_default().to_string_lossy().into()
     }
 
     fn fault(self, Misread { line, message }: Misread) -> Faults {

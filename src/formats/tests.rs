@@ -15,10 +15,12 @@ fn read(
     content: impl AsRef<[u8]>,
     instance: Option<&str>,
 ) -> Result<proto::Problem, String> {
-    let imported = File { name, content: content.as_ref() }
-        .import(Hints { instance, layout: None }, &Limits::default());
+    let imported = File { name, content: content.as_ref() }.import(
+        &Hints { instance: instance.map(Into::into), ..Hints::default() },
+        &Limits::default(),
+    );
     imported
-        .map(|(problem, _)| proto::Problem { name: String::new(), ..problem })
+        .map(|(it, _)| proto::Problem { name: String::new(), ..it.problem })
         .map_err(|it| it.to_string())
 }
 
@@ -227,7 +229,11 @@ fn numbers_that_fit_two_layouts_need_one_named() {
     assert_refused("a.txt", content, "a.txt: ", "could be or-library or flexible");
     let steps = |layout| {
         let problem = File { name: "a.txt", content }
-            .problem(Hints { layout: Some(layout), instance: None }, &Limits::default());
+            .read(
+                &Hints { layout: Some(String::from(layout)), ..Hints::default() },
+                &Limits::default(),
+            )
+            .map(|it| it.problem);
         problem.map(|it| it.jobs[0].plans[0].operations.len()).ok()
     };
     assert_eq!(["or-library", "flexible", "other"].map(steps), [Some(3), Some(1), None]);

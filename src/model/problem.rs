@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    hours::{Availability, Span, Window},
+    hours::{Availability, Span, Window, complement, intersection},
     *,
 };
 
@@ -161,6 +161,12 @@ impl Problem {
 
     pub fn open_time(&self, availability: AvailabilityId, window: Window) -> Ticks {
         window.overlap(self.availabilities[availability].windows_until(window.end))
+    }
+
+    pub fn closed_time(&self, machine: MachineId, window: Window) -> Vec<Window> {
+        let open =
+            self.availabilities[self.machines[machine].availability].windows_until(window.end);
+        intersection(&complement(open), &[window])
     }
 
     /// Whether calendars or pins tie anything to a time of its own.

@@ -12,8 +12,9 @@ use crate::{
         proto::{scheduler_service_server::SchedulerService, *},
     },
     examples,
-    formats::{File, Hints},
+    formats::{File, Hints, Reading},
     model::bounds,
+    reports,
     runs::Runner,
 };
 
@@ -88,17 +89,35 @@ impl SchedulerService for Scheduler {
         &self,
         request: Request<ImportProblemRequest>,
     ) -> Answer<ImportProblemResponse> {
-        let ImportProblemRequest { content, file_name, instance, layout } = request.into_inner();
+        let request = request.into_inner();
         self.compute(move |limits| {
-            let [instance, layout] =
-                [&instance, &layout].map(|name| Some(name.as_str()).filter(|it| !it.is_empty()));
-            let (problem, valid) = File { name: &file_name, content: &content }
-                .import(Hints { instance, layout }, limits)?;
+            let file = File { name: &request.file_name, content: &request.content };
+            let (Reading { problem, notes, .. }, valid) =
+                file.import(&Hints::from(&request), limits)?;
             Ok(ImportProblemResponse {
                 problem: Some(problem),
                 size: Some((&valid.problem).into()),
                 warnings: valid.warnings.into_warnings(),
+                notes,
             })
+        })
+        .await
+    }
+
+    async fn export_schedule(
+        &self,
+        request: Request<ExportScheduleRequest>,
+    ) -> Answer<ExportScheduleResponse> {
+        self.compute(|limits| reports::export(request.into_inner(), limits)).await
+    }
+
+    async fn list_closed_time(
+        &self,
+        request: Request<ListClosedTimeRequest>,
+    ) -> Answer<ListClosedTimeResponse> {
+        let ListClosedTimeRequest { source, start, end } = request.into_inner();
+        self.compute(move |limits| {
+            api::closed_time(&Source::from(source).validate(limits)?.problem, start, end)
         })
         .await
     }

@@ -12,3 +12,4 @@ mod proto;
 mod runs;
 mod scheduler;
 mod settings;
+mod tables;

@@ -12,9 +12,11 @@ from pathlib import Path
 from harness import eventually, free_port, run, succeed
 
 # Debian keeps the server's programs off the PATH.
-PROGRAMS = Path(
-    shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
-).parent
+PROGRAMS = (
+    Path(shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb")))
+    .resolve()
+    .parent
+)
 # PostgreSQL refuses to run as root.
 AS_OWNER = {"user": "nobody", "cwd": "/"} if os.geteuid() == 0 else {}
 

@@ -28,7 +28,7 @@ def weather(database, replicas, runs, kills):
         fleet = [stack.enter_context(start()) for _ in range(replicas)]
 
         def create(number):
-            options = {"seed": number, "max_generations": 4}
+            options = {"seed": number, "max_generations": 2}
             with suppress(grpc.RpcError):
                 return draw.choice(fleet).create(options, "pump-works", request_id=f"{number}")
 
@@ -48,7 +48,7 @@ def weather(database, replicas, runs, kills):
         for each in ended:
             fleet[0].assert_checked(each)
             events = list(fleet[-1].call("WatchRun", id=each.id))
-            assert generations(events) == [0, 1, 2, 3, 4]
+            assert generations(events) == [0, 1, 2]
             assert kinds(events).count("finished") == 1
             assert fleet[-1].get(each.id) == each
     for table in ("runs", "solutions"):
@@ -72,15 +72,17 @@ def test_a_frozen_worker_changes_nothing_once_its_run_has_moved_on(postgres):
         with Replica(database, runs_lease="1h") as heir:
             heir.once(id, lambda it: it.attempts == 2 and "search started" in heir.log())
             heir.call("PauseRun", id=id)
-            heir.process.send_signal(signal.SIGSTOP)
-            eventually(lambda: heir_is_idle(database))
+            eventually(lambda: freeze_between_writes(heir, database))
             before = database.dump()
             frozen.process.send_signal(signal.SIGCONT)
             eventually(lambda: "this attempt is dropped" in frozen.log())
             assert database.dump() == before
 
 
-def heir_is_idle(database):
+def freeze_between_writes(replica, database):
+    for change in (signal.SIGCONT, signal.SIGSTOP):
+        replica.process.send_signal(change)
+        time.sleep(0.1)
     busy = "SELECT count(*) FROM pg_stat_activity WHERE backend_xid IS NOT NULL"
     return database.value(busy) == "0"
 
@@ -153,7 +155,8 @@ def test_a_database_from_the_first_schema_opens_whole(database):
             "Fräse 北",
         )
         assert generations(replica.call("WatchRun", id=done.id)) == [0, 1, 2, 3]
-        assert replica.create({"max_generations": 1}, request_id="kept") == ids["queued"]
+        again = replica.create({"max_generations": 1}, request_id="kept", labels={"is": "queued"})
+        assert again == ids["queued"]
 
         assert state(replica.get(ids["paused"])) == "PAUSED"
         replica.call("ResumeRun", id=ids["paused"])

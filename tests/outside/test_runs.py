@@ -129,7 +129,11 @@ def test_bad_requests_are_refused_and_store_nothing(database):
             ("CreateRun", {}, "INVALID_ARGUMENT: problem"),
             ("CreateRun", {"example": SHOP, "labels": {"a": "\0"}}, "control character"),
             ("CreateRun", {"example": SHOP, "request_id": "x" * 300}, "request_id"),
-            ("CreateRun", {"example": "bagchi", "options": {"algorithm": "mirabi"}}, "flow line"),
+            (
+                "CreateRun",
+                {"example": "bagchi", "options": {"algorithm": "mirabi"}},
+                "mirabi cannot express",
+            ),
             ("GetRun", {"id": "\0"}, "NOT_FOUND"),
             ("WatchRun", {"id": "0" * 32}, "NOT_FOUND"),
             ("ListRuns", {"page_token": "next"}, "INVALID_ARGUMENT: page_token"),

@@ -123,7 +123,7 @@ pub struct PageArgs {
 #[derive(clap::Args)]
 struct Fetch {
     id: String,
-    /// Write the solution to this .json file, or with "-" to standard output. May be repeated
+    /// Write the solution to a .json, .csv, .xlsx, .svg or .html file, or with "-" as JSON to standard output. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
 }
@@ -147,12 +147,19 @@ impl Runs {
                 return Ok(Verdict::Done);
             }
             Action::Get(Fetch { id, output }) => {
-                return get(&mut client, id, &Outputs::prepare(output, None)?, &server).await;
+                return get(
+                    &mut client,
+                    id,
+                    &Outputs::for_solution(output, None)?,
+                    &server,
+                    &settings.limits,
+                )
+                .await;
             }
             Action::Watch(Fetch { id, output }) => {
-                let outputs = Outputs::prepare(output, None)?;
+                let outputs = Outputs::for_solution(output, None)?;
                 watch::until_finished(&mut client, &id).await?;
-                return get(&mut client, id, &outputs, &server).await;
+                return get(&mut client, id, &outputs, &server, &settings.limits).await;
             }
             Action::Delete { id, force } => {
                 let answer = client.delete_run(DeleteRunRequest { id, force }).await?.into_inner();
@@ -211,13 +218,14 @@ async fn get(
     id: String,
     outputs: &Outputs,
     server: &ServerArgs,
+    limits: &Limits,
 ) -> Result<Verdict, Failure> {
     let mut answer =
         client.get_run(GetRunRequest { id, include_problem: true }).await?.into_inner();
     let problem = answer.problem.take().unwrap_or_default();
     let run = answer.run.as_ref().ok_or(Failure::Other("the answer has no run".into()))?;
     if let Some(solution) = &run.solution {
-        outputs.write(solution)?;
+        outputs.write_solution(solution, &problem, limits)?;
     }
     match server.json {
         true => output::print_json(&answer)?,

@@ -5,10 +5,8 @@ use jiff::{Timestamp, tz::TimeZone};
 
 use crate::{
     api::{algorithms::Entry, proto},
-    cli::{
-        summary::{self, Setting, Summary, number},
-        table::{Format, Table},
-    },
+    cli::table::{Format, Table},
+    reports::summary::{self, Setting, Summary, number},
 };
 
 pub fn table(runs: &[proto::Run]) -> String {

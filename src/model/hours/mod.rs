@@ -11,7 +11,7 @@ mod window;
 
 pub use availability::{Availability, Span};
 pub use calendar::{Calendar, Era, Shift};
-pub use window::{FOREVER, Window};
+pub use window::{FOREVER, Window, complement, intersection};
 
 use super::Ticks;
 

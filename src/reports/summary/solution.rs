@@ -22,7 +22,9 @@ impl<'a> Summary<'a> {
         Self { solution, setting }
     }
 
-    fn figures(&self, metrics: &proto::Metrics) -> Vec<String> {
+    /// Each with its name.
+    pub fn figures(&self) -> Vec<(&'static str, String)> {
+        let Some(metrics) = &self.solution.metrics else { return Vec::new() };
         let (Self { solution, setting }, weights) = (self, &self.setting.objective);
         let time = |value| setting.duration(value);
         let last = solution
@@ -48,7 +50,7 @@ impl<'a> Summary<'a> {
         figures.retain(|&(_, _, is_shown)| is_shown);
         // The first is what was minimised.
         figures.insert(1, bound);
-        figures.into_iter().map(|(name, value, _)| format!("  {name:12} {value}")).collect()
+        figures.into_iter().map(|(name, value, _)| (name, value)).collect()
     }
 
     /// A bound that is far away says little of the schedule, so it gets no percentage.
@@ -91,7 +93,7 @@ impl<'a> Summary<'a> {
         })
     }
 
-    fn time_spent(&self, job: &proto::JobOutcome) -> String {
+    pub fn time_spent(&self, job: &proto::JobOutcome) -> String {
         let part = |part: &proto::TimeSpent| {
             let cause = match part.cause() {
                 Cause::Work => "work",
@@ -158,7 +160,7 @@ impl<'a> Summary<'a> {
 impl Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let figures =
-            self.solution.metrics.as_ref().map(|metrics| self.figures(metrics)).unwrap_or_default();
+            self.figures().iter().map(|(name, value)| format!("  {name:12} {value}")).collect();
         f.write_str(
             &[figures, self.late_jobs(), self.moves(), self.new_plans(), self.violations()]
                 .concat()

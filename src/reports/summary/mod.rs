@@ -74,7 +74,23 @@ pub fn count(count: u32, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A user's text cannot steer the terminal.
+/// A user's text cannot steer a terminal, nor make XML that is not well formed.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect()
+    let is_unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.chars().map(|c| if is_unfit(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
+}
+
+/// In the columns of a terminal, of which a Chinese character takes two.
+pub fn width(text: &str) -> usize {
+    unicode_width::UnicodeWidthStr::width(text)
+}
+
+/// Printable, and no wider than `most`.
+pub fn clipped(text: &str, most: usize) -> String {
+    let text = printable(text);
+    let ends = text.char_indices().map(|(end, _)| end).take(4 * most);
+    match ends.take_while(|&end| width(&text[..end]) < most).last() {
+        Some(end) if width(&text) > most => format!("{}…", &text[..end]),
+        _ => text,
+    }
 }

@@ -1,15 +1,13 @@
 //! What a summary needs to remember of the problem.
 
-use jiff::{Timestamp, tz::TimeZone};
+use jiff::tz::TimeZone;
 
 use super::number;
-use crate::{
-    api::proto::{self, TimeUnit},
-    cli::moment,
-};
+use crate::api::proto::{self, TimeUnit};
 
 pub struct Setting {
-    unit: &'static str,
+    /// With a space before it.
+    pub unit: &'static str,
     zone: TimeZone,
     /// As given; all zeros is the default.
     pub objective: proto::Objective,
@@ -26,7 +24,7 @@ impl Setting {
                 TimeUnit::Minutes => " min",
                 TimeUnit::Hours => " h",
             },
-            zone: moment::zone(problem),
+            zone: problem.zone(),
             objective: problem.objective.unwrap_or_default(),
             has_due_dates: problem.jobs.iter().any(|job| job.due.is_some()),
             has_baseline: problem.baseline.is_some(),
@@ -39,9 +37,7 @@ impl Setting {
 
     /// On the plant's wall clock, where it has one.
     pub fn moment(&self, offset: f64, instant: Option<proto::Timestamp>) -> String {
-        let local = instant
-            .and_then(|it| Timestamp::new(it.seconds, it.nanos).ok())
-            .map(|it| self.zone.to_datetime(it));
+        let local = instant.and_then(proto::Timestamp::instant).map(|it| self.zone.to_datetime(it));
         local.map_or_else(
             || self.duration(offset),
             |local| local.strftime("%a %Y-%m-%d %H:%M").to_string(),
