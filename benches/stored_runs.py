@@ -25,7 +25,7 @@ def batch_seconds(database: Any, replicas: int) -> float:
     with ExitStack() as stack:
         desk, *_ = [stack.enter_context(Replica(database)) for _ in range(replicas)]
         began = time.monotonic()
-        options = {"seed": 1, "max_generations": 8}
+        options = {"seed": 1, "max_generations": 2}
         for id in [desk.create(options, "pump-works") for _ in range(BATCH)]:
             list(desk.call("WatchRun", id=id))
         return time.monotonic() - began

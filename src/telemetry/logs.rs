@@ -33,18 +33,13 @@ enum Verbosity {
 
 impl Log {
     pub(super) fn layer(&self) -> impl Layer<Registry> + use<> {
-        let ours = match self.level {
+        let most = match self.level {
             Verbosity::Error => Level::ERROR,
             Verbosity::Warn => Level::WARN,
             Verbosity::Info => Level::INFO,
             Verbosity::Debug => Level::DEBUG,
         };
-        // Libraries only get to warn: their chatter can quote headers and bodies.
-        let filter = filter_fn(move |it| {
-            let most =
-                if it.target().starts_with(super::NAME) { ours } else { ours.min(Level::WARN) };
-            it.is_event() && *it.level() <= most
-        });
+        let filter = filter_fn(move |it| it.is_event() && *it.level() <= most);
         let layer = fmt::layer().with_writer(stderr).with_target(false);
         match self.format {
             Format::Text => layer.with_ansi(stderr().is_terminal()).boxed(),

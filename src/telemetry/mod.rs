@@ -56,7 +56,10 @@ impl Telemetry {
         let ours = filter_fn(|it| it.target().starts_with(NAME) && *it.level() <= Level::INFO);
         let spans = tracing_opentelemetry::layer().with_tracer(traces.tracer(NAME));
         let spans = spans.with_location(false).with_tracked_inactivity(false).with_filter(ours);
-        tracing_subscriber::registry().with(log.layer()).with(spans).try_init()?;
+        // Libraries only get to warn: their chatter can quote headers and bodies. This must be a
+        // filter for all layers, since asking a layer's own what is enabled makes it lose the next event.
+        let libraries = filter_fn(|it| it.target().starts_with(NAME) || *it.level() <= Level::WARN);
+        tracing_subscriber::registry().with(log.layer()).with(spans).with(libraries).try_init()?;
         Ok(Self { traces, metrics, registry })
     }
 

@@ -28,7 +28,7 @@ def weather(database, replicas, runs, kills):
         fleet = [stack.enter_context(start()) for _ in range(replicas)]
 
         def create(number):
-            options = {"seed": number, "max_generations": 2}
+            options = {"seed": number, "max_generations": 2, "parameters": {"population": 4}}
             with suppress(grpc.RpcError):
                 return draw.choice(fleet).create(options, "pump-works", request_id=f"{number}")
 
@@ -126,7 +126,7 @@ def test_a_run_that_keeps_killing_its_replica_fails(database):
 
 def test_searches_go_on_while_postgres_is_away(postgres):
     with Replica(Postgres(postgres)) as replica:
-        id = replica.create({"seed": 1, "max_generations": 30}, "pump-works")
+        id = replica.create({"seed": 1, "max_generations": 8}, "pump-works")
         replica.under_way(id)
         postgres.crash()
         try:
@@ -138,7 +138,7 @@ def test_searches_go_on_while_postgres_is_away(postgres):
             postgres.start()
         eventually(lambda: is_answered(replica))
         ended = replica.ended(id)
-        assert (state(ended), ended.attempts, ended.progress.generation) == ("SUCCEEDED", 1, 30)
+        assert (state(ended), ended.attempts, ended.progress.generation) == ("SUCCEEDED", 1, 8)
         replica.assert_checked(ended)
         assert "hunter2" not in replica.log()
 

@@ -23,8 +23,8 @@ def resave(tmp_path_factory):
 
     def convert(paths, extension):
         folder = tmp_path_factory.mktemp("saved")
-        office = ["soffice", f"-env:UserInstallation={profile}", "--headless", "--outdir", folder]
-        succeed(*office, "--convert-to", extension, *paths, timeout=600)
+        office = ["soffice", f"-env:UserInstallation={profile}", "--headless"]
+        succeed(*office, "--convert-to", extension, "--outdir", folder, *paths, timeout=600)
         return [folder / f"{path.stem}.{extension}" for path in paths]
 
     return convert

@@ -13,6 +13,8 @@ use crate::{
 };
 
 const DELIMITERS: [u8; 4] = *b"|\t;,";
+const FORMULA_ERRORS: [&str; 7] =
+    ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NV", "#BEZUG!"];
 /// Enough of a file to tell its delimiter or its encoding.
 const SAMPLE_BYTES: usize = 1 << 14;
 /// A detector that has fewer letters beyond ASCII than this to go by often errs.
@@ -104,7 +106,12 @@ fn part(text: &str, delimiter: u8, limits: &Limits) -> Result<Sheet, Misread> {
         row += if end == 0 { breaks + 1 } else { breaks.max(1) };
         end = reader.position().byte() as usize;
         for (column, field) in record.iter().enumerate() {
-            sheet.put(row, column, Cell::text(field), &mut footprint)?;
+            let cell = if FORMULA_ERRORS.contains(&field) {
+                Cell::Error(field.into())
+            } else {
+                Cell::text(field)
+            };
+            sheet.put(row, column, cell, &mut footprint)?;
         }
     }
     Ok(sheet)

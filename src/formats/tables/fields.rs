@@ -1,5 +1,7 @@
 //! What a column can hold, and the headers that it goes by in SAP, Odoo, ERPNext and elsewhere.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::{api::proto::TimeUnit, formats::values::units};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -141,7 +143,8 @@ pub struct Header {
 impl Header {
     pub fn new(text: &str) -> Self {
         let text = text.trim();
-        let bracketed = text.strip_suffix([')', ']']).and_then(|it| it.rsplit_once(['(', '[']));
+        let bracketed =
+            text.strip_suffix([')', ']', '）']).and_then(|it| it.rsplit_once(['(', '[', '（']));
         let last_word =
             text.rsplit_once([' ', '_', '/']).filter(|(_, it)| it.len() > 1 || *it == "h");
         let (rest, remark) = bracketed
@@ -223,5 +226,5 @@ pub fn is_total(text: &str) -> bool {
 
 /// Letters and digits alone, in lower case.
 pub fn key(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.nfkc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

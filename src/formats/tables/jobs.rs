@@ -128,6 +128,9 @@ fn operations(mut steps: Vec<Step>, meaning: &Meaning) -> Result<Vec<proto::Oper
     if is_numbered {
         steps.sort_by(|a, b| number(a).unwrap_or(0.0).total_cmp(&number(b).unwrap_or(0.0)));
     }
+    if !is_numbered && steps.iter().any(|step| number(step).is_some()) {
+        meaning.note("Where only some of a job's steps are numbers, they were taken in the order of their rows.");
+    }
     let is_named = steps.iter().any(|step| !step.id.is_empty());
     let mut operations = Vec::<proto::Operation>::with_capacity(steps.len());
     // By a step's name: the index of its latest visit, and the count of its visits.

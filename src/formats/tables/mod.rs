@@ -9,6 +9,8 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use super::{
@@ -103,8 +105,21 @@ fn read(sheet: &Sheet, hints: &Hints, limits: &Limits) -> Result<Reading, Misrea
     {
         meaning.note("Times were read as for the whole quantity; if they are for one unit, add --column time-per-unit=HEADER.");
     }
+    notes.extend(lookalikes("machines", problem.machines.iter().map(|it| &it.id)));
+    notes.extend(lookalikes("jobs", problem.jobs.iter().map(|it| &it.id)));
     notes.extend(meaning.into_notes());
     Ok(Reading { problem, notes, origins })
+}
+
+/// A table declares nothing, so a slip of spelling makes one more machine or job.
+fn lookalikes<'a>(kind: &str, mut ids: impl Iterator<Item = &'a String>) -> Option<String> {
+    let mut seen = HashMap::new();
+    let (first, second) = ids.find_map(|id| Some((seen.insert(key(id), id)?, id)))?;
+    Some(format!(
+        "{} and {} were read as two {kind}; if they are one, spell them alike.",
+        quoted(first),
+        quoted(second)
+    ))
 }
 
 /// Which column was read as what, and which were not used.

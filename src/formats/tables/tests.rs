@@ -46,6 +46,17 @@ fn each_layout_gives_its_routes() {
 }
 
 #[test]
+fn ids_that_look_alike_are_pointed_out() {
+    let reading =
+        read_with("job,machine,time（min）\nA,Säge,1\nA,SA\u{308}GE.,2", &Hints::default())
+            .unwrap();
+    assert!(
+        reading.notes[1].starts_with(r#""Säge" and "SA"#)
+            && reading.notes[1].contains("two machines")
+    );
+}
+
+#[test]
 fn old_encodings_are_told_apart() {
     let saved = |encoding: &'static encoding_rs::Encoding, machine| {
         routes(encoding.encode(&format!("job,machine,duration\nA,{machine},1")).0)
@@ -62,6 +73,7 @@ fn a_refusal_names_the_place_and_the_remedy() {
             r#"t.csv: row 5, column C ("duration"): "n/a" is not a number"#,
         ),
         ("job,machine,duration\nA,x,1,5", "row 2, column D: this cell has no header"),
+        ("job,machine,duration\nA,#N/A,1", "the formula gives #N/A"),
         ("job,machine,duration\nA,x,-1", "negative"),
         ("job,machine,duration\nA,,1", "the machine is missing"),
         ("job,machine,duration\nA,x,", "the time is missing"),
