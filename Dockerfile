@@ -19,6 +19,7 @@ FROM dependencies AS build
 COPY build.rs ./
 COPY proto/ proto/
 COPY examples/ examples/
+COPY web/dist/ web/dist/
 COPY src/ src/
 # Cargo goes by modification times, and the copies may be older than the empty program.
 RUN touch build.rs src/main.rs \

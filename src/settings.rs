@@ -35,6 +35,8 @@ pub struct Settings {
     pub database: Option<String>,
     pub token_file: Option<PathBuf>,
     pub allow_unauthenticated: bool,
+    #[serde(deserialize_with = "list")]
+    pub allowed_origins: Vec<String>,
     #[serde(with = "humantime_serde")]
     pub keepalive: Duration,
     #[serde(with = "humantime_serde")]
@@ -64,6 +66,7 @@ impl Default for Settings {
             database: None,
             token_file: None,
             allow_unauthenticated: false,
+            allowed_origins: Vec::new(),
             keepalive: Duration::from_secs(30),
             shutdown_grace: Duration::from_secs(20),
             tls: Tls::default(),
@@ -140,6 +143,22 @@ pub fn stray_variables() -> Vec<String> {
         format!("{name} is not a setting; {}", remedy.as_deref().unwrap_or("it has no effect"))
     };
     names.filter(|name| is_ours(name) && !known.contains(name)).map(warning).collect()
+}
+
+/// A variable can hold a list only as text, with commas between its items.
+fn list<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "give a list, or text with commas between its items")]
+    enum List {
+        Items(Vec<String>),
+        Text(String),
+    }
+    Ok(match List::deserialize(deserializer)? {
+        List::Items(items) => items,
+        List::Text(text) => {
+            text.split([',', ' ']).filter(|it| !it.is_empty()).map(Into::into).collect()
+        }
+    })
 }
 
 fn layers(file: Option<&Path>) -> Result<Config, ConfigError> {

@@ -10,7 +10,7 @@ use crate::{
     telemetry::Telemetry,
 };
 
-/// Serve the gRPC API
+/// Serve the gRPC API and the dashboard
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
   shopwright serve --listen 127.0.0.1:50051
@@ -61,6 +61,7 @@ impl Serve {
         if let Some(url) = server.metrics_url()? {
             output::print(&format!("Metrics on {url}"))?;
         }
+        output::print(&format!("Dashboard on {}/", server.url()?))?;
         let served = server.run(telemetry.registry.clone(), stop).await;
         telemetry.flush().await;
         served.map(|()| Verdict::Done).map_err(|error| Failure::Other(error.to_string()))

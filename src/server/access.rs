@@ -13,12 +13,13 @@ use subtle::{Choice, ConstantTimeEq};
 use tokio_rustls::TlsAcceptor;
 use tonic::Status;
 
-use super::{methods, reloading::Reloading, tls};
+use super::{browsers::Origins, methods, reloading::Reloading, tls};
 use crate::settings::Settings;
 
 pub struct Access {
     pub(super) tokens: Option<Arc<Reloading<Tokens>>>,
     pub(super) tls: Option<Arc<Reloading<TlsAcceptor>>>,
+    pub(super) origins: Origins,
 }
 
 impl Access {
@@ -31,17 +32,16 @@ impl Access {
             return Err("token_file holds no token; put one on each line".into());
         }
         let is_guarded = tokens.is_some() || settings.tls.client_ca_file.is_some();
-        if !is_guarded
-            && !settings.allow_unauthenticated
-            && !settings.listen.ip().to_canonical().is_loopback()
-        {
+        let is_loopback = settings.listen.ip().to_canonical().is_loopback();
+        if !is_guarded && !settings.allow_unauthenticated && !is_loopback {
             return Err(format!(
                 "anyone who can reach {} could use the server; \
                  set token_file or tls.client_ca_file, or else allow_unauthenticated",
                 settings.listen
             ));
         }
-        Ok(Self { tokens, tls: tls::watch(&settings.tls)? })
+        let origins = Origins::new(settings, is_loopback && !is_guarded)?;
+        Ok(Self { tokens, origins, tls: tls::watch(&settings.tls)? })
     }
 }
 

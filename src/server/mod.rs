@@ -1,8 +1,10 @@
 //! The gRPC server.
 //!
-//! A call passes through `observe`, `access` and `intake`, in that order, and then reaches its service.
+//! A call passes through `browsers`, `observe`, `access` and `intake`, in that order, and then reaches its service.
 
 mod access;
+mod browsers;
+mod dashboard;
 mod deadline;
 mod durable;
 mod intake;
@@ -113,6 +115,7 @@ impl Server {
             None => main = main.route("/metrics", metrics),
         }
         let main = observed(main.layer(from_fn_with_state(access.tokens, access::authenticate)));
+        let main = access.origins.guard(dashboard::add_to(main));
         let main =
             listener::serve(main_port, access.tls, main, settings.keepalive, closing.clone());
         let serving =
