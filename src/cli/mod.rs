@@ -4,6 +4,7 @@ mod algorithms;
 mod bench;
 mod check;
 mod comparison;
+mod completions;
 mod convert;
 mod examples;
 mod failure;
@@ -67,6 +68,7 @@ enum Command {
     Serve(serve::Serve),
     Runs(Box<runs::Runs>),
     Study(Box<study::Study>),
+    Completions(completions::Completions),
 }
 
 /// Runs the `shopwright` command on the process's arguments.
@@ -88,6 +90,7 @@ fn run(cli: Cli) -> Result<Verdict, Failure> {
         Command::Check(command) => command.run(&settings),
         Command::Convert(command) => command.run(&settings),
         Command::Examples(command) => command.run(),
+        Command::Completions(command) => command.run(),
         Command::Algorithms(command) => command.run(&settings),
         Command::Bench(command) => block_on(command.run(settings)),
         Command::Runs(command) => block_on(command.run(settings)),

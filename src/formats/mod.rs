@@ -4,6 +4,8 @@ mod best_known;
 mod collection;
 mod flexible;
 mod flow_shop;
+#[cfg(test)]
+mod fuzz;
 mod hints;
 mod job_shop;
 pub mod json;

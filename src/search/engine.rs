@@ -1,6 +1,6 @@
 //! What the hybrid algorithm needs from a representation of schedules.
 
-use std::time::Duration;
+use std::{ops::Range, time::Duration};
 
 use super::Turn;
 use crate::model::{Schedule, Score};
@@ -26,6 +26,11 @@ pub trait Engine: Sync {
         effort: &mut Effort,
     ) -> Self::Individual;
 
+    /// The share `cut` of one schedule, and the rest of another. For an engine that [divides](Appetite::divides).
+    fn join(&self, [early, _]: [&Self::Individual; 2], _cut: f32) -> Self::Individual {
+        early.clone()
+    }
+
     /// The individual that comes nearest to a schedule from elsewhere.
     fn adopt(&self, schedule: &Schedule) -> Self::Individual;
 
@@ -49,6 +54,8 @@ pub struct Appetite {
     pub steps_per_founder: f64,
     /// The generations without a better schedule after which the search has converged.
     pub patience: u32,
+    /// Whether the children of a lone member can each improve their own part of its schedule.
+    pub divides: bool,
 }
 
 /// The steps of local search that each child of a generation gets.
@@ -72,6 +79,8 @@ impl Allowance {
 pub struct Effort<'a> {
     /// The share of the whole search's budget that is spent.
     pub maturity: f64,
+    /// Which part of the schedule is this child's, and of how many.
+    pub part: (usize, usize),
     allowed: u32,
     taken: u32,
     steps_between_polls: u32,
@@ -92,6 +101,7 @@ impl<'a> Effort<'a> {
         let steps_between_polls = (steps_between_polls as u32).max(1);
         Self {
             maturity: 0.0,
+            part: (0, 1),
             allowed,
             taken: 0,
             steps_between_polls,
@@ -115,6 +125,12 @@ impl<'a> Effort<'a> {
         let may_go_on = self.taken < self.allowed;
         self.taken += u32::from(may_go_on);
         may_go_on
+    }
+
+    /// This child's positions in a sequence of some length.
+    pub fn part_of(&self, length: usize) -> Range<usize> {
+        let (index, count) = self.part;
+        index * length / count..(index + 1) * length / count
     }
 
     pub fn taken(&self) -> u32 {

@@ -70,15 +70,16 @@ pub fn evolve<M: Method>(
     host: &dyn Host,
 ) -> Outcome {
     host.started(M::ENGINE, method.sizing(options));
-    let mut tracker = {
-        let _turn = host.take_turn();
-        Tracker::new(bounds::lower_bound(problem))
-    };
     let mut round = Round::first(options, host);
     if let Some(checkpoint) = host.checkpoint() {
         (round.generation, round.evaluations) = (checkpoint.generation, checkpoint.evaluations);
     }
-    let mut members = method.first_generation(&mut round);
+    let bound = || {
+        let _turn = host.take_turn();
+        bounds::lower_bound(problem)
+    };
+    let (mut members, bound) = rayon::join(|| method.first_generation(&mut round), bound);
+    let mut tracker = Tracker::new(bound);
     members.sort_by_key(|member| member.score);
     let mut champion = (members[0].score, Champion::Bred(members[0].genes.clone()));
 

@@ -9,6 +9,9 @@ use crate::model::Schedule;
 /// Survivors first keep this share of the first population's mean distance from one another.
 const FIRST_SPACING: f64 = 0.5;
 
+/// The first two are made in different ways, and either can be far the better.
+const FEWEST_FOUNDERS: usize = 2;
+
 pub struct Hybrid<E> {
     engine: E,
     /// Known once the founders have been improved.
@@ -23,7 +26,8 @@ impl<E: Engine> Method for Hybrid<E> {
     const ENGINE: &'static str = E::NAME;
 
     fn first_generation(&self, round: &mut Round) -> Members<E> {
-        let count = Sizing::choose(self.engine.appetite(), &round.options).children;
+        let count =
+            Sizing::choose(self.engine.appetite(), &round.options).children.max(FEWEST_FOUNDERS);
         round.raise(count, Allowance::NONE, |index, rng, _| {
             self.member(self.engine.found(index, rng))
         })
@@ -38,6 +42,12 @@ impl<E: Engine> Method for Hybrid<E> {
             self.first_spacing = Some(FIRST_SPACING * self.diversity(&members));
             return members;
         };
+        if let [only] = &members[..]
+            && sizing.population == 1
+            && self.engine.appetite().divides
+        {
+            return self.improve_in_parts(only, sizing, round);
+        }
         let mut everyone =
             self.improve(round, sizing.children, sizing.steps, |_, rng| self.mate(&members, rng));
         // Children come first among equals, so the population can drift across a plateau.
@@ -86,6 +96,30 @@ impl<E: Engine> Hybrid<E> {
         let steps_per_second = self.engine.appetite().steps_per_second;
         round.raise(count, Allowance { steps, steps_per_second }, |index, rng, effort| {
             self.member(self.engine.improve(start(index, rng), rng, effort))
+        })
+    }
+
+    /// Each child takes its own stretch of time, so more cores still help. What joins them goes on
+    /// even where it is a little worse, since that is soon mended and it has the gains of all.
+    fn improve_in_parts(
+        &self,
+        member: &Member<E::Individual>,
+        sizing: Sizing,
+        round: &mut Round,
+    ) -> Members<E> {
+        let allowance = Allowance {
+            steps: sizing.steps,
+            steps_per_second: self.engine.appetite().steps_per_second,
+        };
+        let children = round.raise(sizing.children, allowance, |index, rng, effort| {
+            effort.part = (index, sizing.children);
+            self.engine.improve(member.genes.clone(), rng, effort)
+        });
+        let join = |early, (index, late)| {
+            self.engine.join([&early, late], index as f32 / sizing.children as f32)
+        };
+        round.raise(1, Allowance::NONE, |_, _, _| {
+            self.member(children.iter().enumerate().skip(1).fold(children[0].clone(), join))
         })
     }
 

@@ -4,6 +4,8 @@
 
 mod engine;
 mod evolution;
+#[cfg(test)]
+mod fuzz;
 pub mod graph;
 mod host;
 mod hybrid;

@@ -72,6 +72,7 @@ impl Engine for OvertakingEngine<'_> {
     fn appetite(&self) -> Appetite {
         let line = self.line.appetite();
         Appetite {
+            divides: false,
             steps_per_founder: line.steps_per_founder.max(line.steps_per_child),
             ..self.graph.appetite()
         }

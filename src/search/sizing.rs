@@ -17,11 +17,13 @@ pub struct Sizing {
 /// it would change the result.
 const ASSUMED_BUDGET: f64 = 20.0;
 /// A population takes about this many generations per member to converge.
-const GENERATIONS_PER_MEMBER: f64 = 6.0;
+const GENERATIONS_PER_MEMBER: f64 = 4.0;
 const LARGEST_POPULATION: f64 = 32.0;
 const LARGEST_OPEN_ENDED_POPULATION: f64 = 8.0;
 /// Children are cut short rather than have fewer than this many in a whole search.
 const FEWEST_CHILDREN: f64 = 100.0;
+/// The same where children share one schedule, and so have no rivals to learn from.
+const FEWEST_PARTS: f64 = 30.0;
 
 /// The most of a search that generation 1 may have.
 const FOUNDERS_SHARE: f64 = 0.4;
@@ -38,7 +40,8 @@ impl Sizing {
         let affordable = (all_steps / appetite.steps_per_child / GENERATIONS_PER_MEMBER).sqrt();
         let Parameters { population, local_search_steps, .. } = options.parameters;
         let population = population.unwrap_or(affordable.clamp(1.0, largest).round() as usize);
-        let steps = appetite.steps_per_child.min(all_steps / FEWEST_CHILDREN).ceil() as u32;
+        let fewest = if appetite.divides { FEWEST_PARTS } else { FEWEST_CHILDREN };
+        let steps = appetite.steps_per_child.min(all_steps / fewest).ceil() as u32;
         let children = population.next_multiple_of(lanes);
         let first_steps =
             appetite.steps_per_founder.min(FOUNDERS_SHARE * all_steps / children as f64) as u32;

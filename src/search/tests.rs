@@ -197,3 +197,27 @@ fn a_job_that_is_due_overnight_may_end_just_after_the_night() {
     })));
     assert_eq!(solve(&problem, &generations(3)).solution.objective, 41.0);
 }
+
+#[test]
+fn a_large_shop_is_improved_window_by_window_on_any_threads() {
+    let rng = &mut <Rng as rand::SeedableRng>::seed_from_u64(1);
+    let mut draw = |below: u32| rand::RngExt::random_range(rng, 0..below);
+    let mut job = |id: u32| {
+        let mut mode = || json!({"machine": draw(30).to_string(), "duration": 1 + draw(99)});
+        let operations: Vec<_> = (0..50)
+            .map(|step| json!({"modes": (0..1 + step % 2).map(|_| mode()).collect::<Vec<_>>()}))
+            .collect();
+        json!({"id": id.to_string(), "plans": [{"operations": operations}]})
+    };
+    let machine =
+        |id: u32| json!({"id": id.to_string(), "setupTable": if id < 5 { "t" } else { "" }});
+    let problem = model(&from_json(json!({
+        "machines": (0..30).map(machine).collect::<Vec<_>>(),
+        "setupTables": [{"id": "t", "rules": [{"duration": 7}]}],
+        "jobs": (0..35).map(&mut job).collect::<Vec<_>>(),
+    })));
+    let mut options = brief_generations(4, 300);
+    options.parameters.population = Some(1);
+    let [one, two] = [1, 2].map(|threads| solve(&problem, &Options { threads, ..options }));
+    assert!(one.solution == two.solution && one.history[4].best < one.history[1].best);
+}

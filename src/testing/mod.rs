@@ -2,6 +2,7 @@
 
 mod draw;
 mod exhaustive;
+pub mod fuzz;
 mod plant;
 
 use std::time::Duration;

@@ -12,7 +12,9 @@ FRIEND = "https://mes.example"
 def ask(server, method, path, **headers):
     connection = http.client.HTTPConnection(server.address)
     body = bytes(5) if method == "POST" else None
-    connection.request(method, path, body, {"content-type": "application/grpc-web"} | headers if body else headers)
+    connection.request(
+        method, path, body, {"content-type": "application/grpc-web"} | headers if body else headers
+    )
     response = connection.getresponse()
     return response.status, response.headers, response.read()
 
@@ -25,7 +27,9 @@ def test_the_page_has_a_strict_policy(server):
 
 
 def test_only_its_own_origin_and_those_that_are_listed_may_call():
-    with Server(env={"SHOPWRIGHT_ALLOWED_ORIGINS": f"http://other.example:81, {FRIEND}/"}) as server:
+    with Server(
+        env={"SHOPWRIGHT_ALLOWED_ORIGINS": f"http://other.example:81, {FRIEND}/"}
+    ) as server:
         for origin in (server.url, FRIEND):
             status, _, body = ask(server, "POST", CALL, origin=origin)
             assert status == 200 and b"sasm-jssp2" in body and b"grpc-status:0" in body

@@ -6,7 +6,7 @@ import grpc
 import pytest
 from google.rpc.error_details_pb2 import BadRequest
 from grpc_status import rpc_status
-from harness import ROOT, eventually, json_stream, run, succeed
+from harness import BINARY, ROOT, eventually, json_stream, run, succeed
 from shopwright.v1 import scheduler_service_pb2 as api
 from shopwright.v1 import search_pb2 as search
 
@@ -75,3 +75,9 @@ def test_hundreds_of_faults_fit_in_the_headers_that_python_takes(server, name):
     assert refusal.value.details().startswith("300 faults")
     faults = BadRequest.FromString(rpc_status.from_call(refusal.value).details[0].value)
     assert faults.field_violations[0].field == "problem.jobs[0].part"
+
+
+def test_bash_completes_a_flag():
+    typed = "COMP_WORDS=(shopwright solve --time-l); COMP_CWORD=2; _shopwright shopwright --time-l solve"
+    script = f"source <({BINARY} completions bash); {typed}; echo $COMPREPLY"
+    assert succeed("bash", "-c", script) == "--time-limit\n"

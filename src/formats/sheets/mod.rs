@@ -62,7 +62,7 @@ impl Display for Cell {
 }
 
 /// Its last cell is filled.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
     /// As the user sees it, from 1.
     pub number: usize,
@@ -79,7 +79,7 @@ impl Row {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sheet {
     /// A text file's only sheet has none.
     pub name: Option<String>,

@@ -19,6 +19,7 @@ impl<'a> Network<'a> {
                 nodes: vec![Node::default()],
                 labels: vec![Label::default()],
                 order: Vec::new(),
+                window: 0..0,
                 ranks: vec![0],
                 queues: vec![Vec::new(); problem.machines.len()],
                 sinks: Vec::new(),
@@ -32,7 +33,7 @@ impl<'a> Network<'a> {
         sequence.iter().for_each(|&mode| builder.add_operation(mode));
         let mut network = builder.network;
         network.marks.resize(network.nodes.len(), false);
-        network.retime(0, network.order.len() - 1);
+        network.look_at(0..network.order.len());
         network
     }
 }

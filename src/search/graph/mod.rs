@@ -3,6 +3,7 @@
 mod build;
 mod moves;
 mod network;
+mod path;
 mod segment;
 mod tabu;
 
@@ -17,6 +18,10 @@ use network::{Network, Time};
 
 /// Leaves room in a [`Time`] for rounding up, and for estimates that add a head to a tail.
 const LONGEST_HORIZON: Ticks = 1 << 29;
+
+/// In nodes. A shorter window holds too little of a critical path to work on.
+const WINDOW_PER_MACHINE: usize = 12;
+const SHORTEST_WINDOW: usize = 500;
 
 pub struct GraphEngine<'a> {
     problem: &'a Problem,
@@ -54,6 +59,12 @@ impl<'a> GraphEngine<'a> {
         !self.problem.baseline.is_empty()
     }
 
+    /// How many nodes one tabu search works on.
+    fn window(&self) -> usize {
+        let window = (WINDOW_PER_MACHINE * self.problem.machines.len()).max(SHORTEST_WINDOW);
+        if self.operation_count > 3 * window { window } else { usize::MAX }
+    }
+
     fn time(&self, ticks: Ticks) -> Time {
         num_integer::div_ceil(ticks, self.unit) as Time
     }
@@ -83,8 +94,12 @@ impl Engine for GraphEngine<'_> {
 
     fn improve(&self, start: Individual, rng: &mut Rng, effort: &mut Effort) -> Individual {
         let network = Network::build(self, &start.sequence);
-        let found = self.individual(tabu::search(network, rng, effort));
+        let found = self.individual(tabu::search(network, self.window(), rng, effort));
         if found.score <= start.score { found } else { start }
+    }
+
+    fn join(&self, [early, late]: [&Individual; 2], cut: f32) -> Individual {
+        self.individual(sequence::splice(self.problem, [&early.sequence, &late.sequence], cut))
     }
 
     fn adopt(&self, schedule: &Schedule) -> Individual {
@@ -107,8 +122,9 @@ impl Engine for GraphEngine<'_> {
         let operations = self.operation_count as f64;
         let slowdown = if self.problem.has_machine_choices() { 2.0 } else { 1.0 };
         Appetite {
-            steps_per_second: 2e8 / (operations + 50.0) / slowdown,
-            steps_per_child: 50.0 * operations / slowdown,
+            steps_per_second: 2e8 / (operations.min(1.5 * self.window() as f64) + 50.0) / slowdown,
+            steps_per_child: 40.0 * operations / slowdown,
+            divides: self.window() < usize::MAX,
             steps_per_founder: 0.0,
             patience: (self.operation_count as u32 / 4).max(12),
         }

@@ -1,14 +1,17 @@
 //! The neighbourhood of a critical path: Zhang's N7 within machines, and Mastrolilli and
 //! Gambardella's insertions between them. No move that is offered makes a cycle.
 
+use rand::RngExt;
+
 use super::{
     network::{Link, NOTHING, Network, Time},
-    segment::Segment,
+    segment::{Segment, Setups},
 };
-use crate::model::*;
+use crate::{model::*, search::Rng};
 
 /// How far an operation moves inside a block whose machine has setups.
 const SETUP_REACH: usize = 6;
+const MOST_THRIFT: f32 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Move<'p> {
@@ -33,10 +36,28 @@ impl Move<'_> {
     }
 }
 
+/// How transfers are judged. No one style suits all shops, so each search draws its own.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// The price of each tick of further work. Where all machines are full, a slow mode costs them all.
+    thrift: f32,
+    /// Whether the path through the machine that is left counts too.
+    minds_home: bool,
+}
+
+impl Style {
+    pub fn draw(rng: &mut Rng) -> Self {
+        Self { thrift: rng.random_range(0.0..MOST_THRIFT), minds_home: rng.random() }
+    }
+}
+
 /// Receives moves with the makespan that each is estimated to give.
 pub trait Judge<'p> {
     /// A move with a higher estimate is of no interest.
     fn threshold(&self) -> Time;
+
+    /// `None` where the operation must stay on its machine.
+    fn transfer_style(&self, link: Link) -> Option<Style>;
 
     fn consider(&mut self, candidate: Move<'p>, estimate: Time);
 }
@@ -44,14 +65,20 @@ pub trait Judge<'p> {
 pub fn explore<'p>(network: &Network, path: &'p [Link], judge: &mut impl Judge<'p>) {
     let mut passed = 0;
     for links in path.chunk_by(|&a, &b| network.node(a).machine_next == b) {
-        let (is_first, is_last) = (passed == 0, passed + links.len() == path.len());
+        // A block that the window cuts off is like one that starts or ends the schedule.
+        let (first, last) = (network.node(links[0]), network.node(links[links.len() - 1]));
+        let is_first =
+            passed == 0 && network.node(first.job_prev).end < (first.end - first.duration).max(1);
         passed += links.len();
+        let is_last = passed == path.len()
+            && network.node(last.job_next).tail < (last.tail - last.duration).max(1);
         if let (Some(machine), [_, _, ..]) = (network.label(links[0]).machine, links) {
-            let block = Block { network, machine };
             if network.engine.setups.apply_to(machine) {
-                block.move_inside(links, judge);
+                Block { network, setups: |from, to| network.setup(machine, from, to) }
+                    .move_inside(links, judge);
             } else {
                 // Without setups, the path gets shorter only where it can enter or leave a block sooner.
+                let block = Block { network, setups: |_, _| 0 };
                 if !is_first {
                     block.change_first(links, judge);
                 }
@@ -67,12 +94,12 @@ pub fn explore<'p>(network: &Network, path: &'p [Link], judge: &mut impl Judge<'
 }
 
 /// Operations that follow one another on a machine and on the critical path.
-struct Block<'a> {
+struct Block<'a, S> {
     network: &'a Network<'a>,
-    machine: MachineId,
+    setups: S,
 }
 
-impl Block<'_> {
+impl<S: Setups> Block<'_, S> {
     /// Moves the first operation behind each other one, and each other one to the front.
     fn change_first<'p>(&self, links: &'p [Link], judge: &mut impl Judge<'p>) {
         let first = self.segment(links[0]);
@@ -113,7 +140,7 @@ impl Block<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn forward<'p>(&self, run: &'p [Link], reordered: Segment, judge: &mut impl Judge<'p>) {
         let (first, last) = (run[0], run[run.len() - 1]);
         let estimate = self.estimate(first, last, reordered);
@@ -124,7 +151,7 @@ impl Block<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn backward<'p>(&self, run: &'p [Link], reordered: Segment, judge: &mut impl Judge<'p>) {
         let (first, last) = (run[0], run[run.len() - 1]);
         let estimate = self.estimate(first, last, reordered);
@@ -135,54 +162,105 @@ impl Block<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn estimate(&self, first: Link, last: Link, reordered: Segment) -> Time {
         let (prev, next) =
             (self.network.node(first).machine_prev, self.network.node(last).machine_next);
-        reordered.between(prev, next, self.network, self.machine)
+        reordered.between(prev, next, self.network, self.setups)
     }
 
-    #[inline]
+    #[inline(always)]
     fn segment(&self, link: Link) -> Segment {
         Segment::of(self.network, link, self.network.node(link).duration)
     }
 
-    #[inline]
+    #[inline(always)]
     fn chain(&self, a: Segment, b: Segment) -> Segment {
-        a.then(b, self.network, self.machine)
+        a.then(b, self.setups)
     }
 }
 
 /// Offers the best place for an operation on each other machine that can run it.
 fn transfer<'p>(network: &Network, link: Link, judge: &mut impl Judge<'p>) {
+    let Some(style) = judge.transfer_style(link) else { return };
     let problem = network.engine.problem;
     let label = network.label(link);
     let (Some(current), Some(home)) = (label.mode, label.machine) else { return };
     let node = network.node(link);
     let (ready, rest) = (network.node(node.job_prev).end, network.node(node.job_next).tail);
+    let closed_up = if style.minds_home {
+        network.node(node.machine_prev).end + network.node(node.machine_next).tail
+    } else {
+        0
+    };
     for mode in problem.operations[problem.modes[current].operation].modes.iter() {
         let (machine, duration) = (problem.modes[mode].machine, network.engine.durations[mode]);
-        if ready + duration + rest > judge.threshold() {
+        let surcharge = ((duration - node.duration) as f32 * style.thrift) as Time;
+        let threshold = judge.threshold().saturating_sub(surcharge);
+        if (ready + duration + rest).max(closed_up) > threshold {
             break; // The modes that follow are slower still.
         }
         if machine == home || duration == 0 {
             continue;
         }
-        // What ends by `ready` cannot depend on the operation, nor can what has a longer tail than
-        // `rest`; and the reverse. Between the two boundaries, every place is safe.
-        let queue = &network.queues[machine];
-        let done = queue.partition_point(|&other| network.node(other).end <= ready);
-        let urgent = queue.partition_point(|&other| network.node(other).tail > rest);
-        let at = |position: usize| queue.get(position).copied().unwrap_or(NOTHING);
-        let moved = Segment::of(network, link, duration);
-        let places = (done.min(urgent)..done.max(urgent) + 1).map(|position| {
-            let after = at(position.wrapping_sub(1));
-            (moved.between(after, at(position), network, machine), after)
-        });
-        if let Some((estimate, after)) = places.min()
-            && estimate <= judge.threshold()
-        {
-            judge.consider(Move::Transfer { link, mode, after }, estimate);
+        let newcomer = Newcomer { link, ready, duration, rest };
+        let (estimate, after) = match network.engine.setups.apply_to(machine) {
+            true => {
+                newcomer.best_place(network, machine, |from, to| network.setup(machine, from, to))
+            }
+            false => newcomer.best_place(network, machine, |_, _| 0),
+        };
+        if estimate <= threshold {
+            judge.consider(
+                Move::Transfer { link, mode, after },
+                estimate.max(closed_up) + surcharge,
+            );
         }
+    }
+}
+
+/// An operation on its way to another machine.
+struct Newcomer {
+    link: Link,
+    ready: Time,
+    duration: Time,
+    /// The longest path after it, through its own lot.
+    rest: Time,
+}
+
+impl Newcomer {
+    /// The longest path through it there, and the node that it would follow.
+    ///
+    /// What ends by `ready` cannot depend on the operation, nor can what has a longer tail than `rest`;
+    /// and the reverse. Between the two boundaries, every place is safe.
+    #[inline(always)]
+    fn best_place(
+        &self,
+        network: &Network,
+        machine: MachineId,
+        setup: impl Setups,
+    ) -> (Time, Link) {
+        let Self { link, ready, duration, rest } = *self;
+        let (queue, open) = (&network.queues[machine], network.queue_in_window(machine));
+        let at = |position: usize| queue.get(position).copied().unwrap_or(NOTHING);
+        let place = |position: usize| {
+            let (prev, next) = (at(position.wrapping_sub(1)), at(position));
+            let start = ready.max(network.node(prev).end + setup(prev, link));
+            (start + duration + rest.max(setup(link, next) + network.node(next).tail), prev)
+        };
+        let is_urgent = |position| network.node(at(position)).tail > rest;
+        let done = open.start
+            + queue[open.clone()].partition_point(|&other| network.node(other).end <= ready);
+        let mut best = place(done);
+        for position in (done..open.end).take_while(|&it| is_urgent(it)) {
+            best = best.min(place(position + 1));
+        }
+        // Only a setup can make an earlier place better.
+        if network.engine.setups.apply_to(machine) {
+            for position in (open.start..done).rev().take_while(|&it| !is_urgent(it)) {
+                best = best.min(place(position));
+            }
+        }
+        best
     }
 }

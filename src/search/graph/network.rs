@@ -1,9 +1,9 @@
 //! The disjunctive graph of one schedule, kept timed as operations move.
 
-use rand::RngExt;
+use std::ops::Range;
 
 use super::GraphEngine;
-use crate::{model::*, search::Rng};
+use crate::model::*;
 
 /// Since `now`, in the engine's unit.
 pub type Time = i32;
@@ -45,6 +45,8 @@ pub struct Network<'a> {
     pub labels: Vec<Label>,
     /// Every node but [`NOTHING`], each after those that have an arc to it.
     pub order: Vec<Link>,
+    /// The ranks that may move. Ends are right up to its end, and tails from its start on.
+    pub window: Range<usize>,
     /// The position of each node in `order`.
     pub ranks: Vec<u32>,
     /// The nodes of each machine, in order.
@@ -67,7 +69,7 @@ impl Network<'_> {
     }
 
     #[inline]
-    fn rank(&self, link: Link) -> usize {
+    pub fn rank(&self, link: Link) -> usize {
         self.ranks[link as usize] as usize
     }
 
@@ -94,27 +96,45 @@ impl Network<'_> {
                 && to != NOTHING)
     }
 
-    pub fn makespan(&self) -> Time {
-        self.sinks.iter().map(|&sink| self.node(sink).end).max().unwrap_or(0)
+    /// The ends before the new window, and the tails after it, must be right.
+    pub fn look_at(&mut self, window: Range<usize>) {
+        self.window = window;
+        self.retime(self.window.start, self.window.end - 1);
     }
 
-    /// Fills `path` with one of the longest paths, at random.
-    pub fn critical_path(&self, makespan: Time, rng: &mut Rng, path: &mut Vec<Link>) {
-        path.clear();
-        path.extend(self.sinks.iter().filter(|&&sink| self.node(sink).end == makespan));
-        let mut link = path[rng.random_range(0..path.len())];
-        path.clear();
-        let mut coins: u64 = rng.random();
-        while link != NOTHING {
-            path.push(link);
-            let node = self.node(link);
-            let by_job = self.node(node.job_prev).end;
-            let by_machine = self.node(node.machine_prev).end + node.setup;
-            coins = coins.rotate_right(1);
-            let follow_machine = by_machine + (coins & 1) as Time > by_job;
-            link = if follow_machine { node.machine_prev } else { node.job_prev };
+    /// The part of a machine's queue that is in the window.
+    #[inline]
+    pub fn queue_in_window(&self, machine: MachineId) -> Range<usize> {
+        let queue = &self.queues[machine];
+        if self.is_all_in_window() {
+            return 0..queue.len();
         }
-        path.reverse();
+        let before = |rank| queue.partition_point(|&other| self.rank(other) < rank);
+        before(self.window.start)..before(self.window.end)
+    }
+
+    pub fn is_all_in_window(&self) -> bool {
+        self.window.len() == self.order.len()
+    }
+
+    /// Notes the window's nodes in order, with their labels.
+    pub fn save(&self, saved: &mut Vec<(Link, Label)>) {
+        saved.clear();
+        saved.extend(self.order[self.window.clone()].iter().map(|&link| (link, *self.label(link))));
+    }
+
+    pub fn restore(&mut self, saved: &[(Link, Label)]) {
+        saved.iter().for_each(|&(link, _)| self.unlink(link));
+        for (rank, &(link, label)) in self.window.clone().zip(saved) {
+            (self.order[rank], self.ranks[link as usize]) = (link, rank as u32);
+            self.labels[link as usize] = label;
+            if let Some((mode, machine)) = label.mode.zip(label.machine) {
+                self.nodes[link as usize].duration = self.engine.durations[mode];
+                let earlier = self.queues[machine][..self.position_after(machine, link)].last();
+                self.insert(link, machine, earlier.copied().unwrap_or(NOTHING));
+            }
+        }
+        self.look_at(self.window.clone());
     }
 
     /// Moves an operation to `mode`'s machine, right after `after`. That must make no cycle.
@@ -139,15 +159,15 @@ impl Network<'_> {
     }
 
     /// Recomputes ends from rank `first` on, and tails from rank `last` back.
-    pub fn retime(&mut self, first: usize, last: usize) {
+    fn retime(&mut self, first: usize, last: usize) {
         let nodes = &mut self.nodes[..];
-        for &link in &self.order[first..] {
+        for &link in &self.order[first..self.window.end] {
             let node = &nodes[link as usize];
             let by_job = nodes[node.job_prev as usize].end;
             let by_machine = nodes[node.machine_prev as usize].end + node.setup;
             nodes[link as usize].end = by_job.max(by_machine) + node.duration;
         }
-        for &link in self.order[..=last].iter().rev() {
+        for &link in self.order[self.window.start..=last].iter().rev() {
             let node = &nodes[link as usize];
             let next = &nodes[node.machine_next as usize];
             let by_job = nodes[node.job_next as usize].tail;
@@ -157,7 +177,7 @@ impl Network<'_> {
 
     fn is_timed(&mut self) -> bool {
         let before = self.nodes.clone();
-        self.retime(0, self.order.len() - 1);
+        self.retime(self.window.start, self.window.end - 1);
         let is_ordered = |&link: &Link| {
             let Node { job_prev, machine_prev, .. } = *self.node(link);
             [job_prev, machine_prev]

@@ -1,7 +1,11 @@
 //! A run of operations on one machine, summed up so that any move is estimated in constant time.
 
 use super::network::{Link, Network, Time};
-use crate::model::MachineId;
+
+/// One machine's changeover between two nodes. Being a type, it compiles to nothing where there is none.
+pub trait Setups: Fn(Link, Link) -> Time + Copy {}
+
+impl<F: Fn(Link, Link) -> Time + Copy> Setups for F {}
 
 /// The longest paths through a run, by where they enter and leave it: at its two ends, or by a job arc.
 #[derive(Clone, Copy)]
@@ -33,8 +37,8 @@ impl Segment {
     }
 
     #[inline]
-    pub fn then(self, next: Self, network: &Network, machine: MachineId) -> Self {
-        let setup = network.setup(machine, self.last, next.first);
+    pub fn then(self, next: Self, setup: impl Setups) -> Self {
+        let setup = setup(self.last, next.first);
         let across = self.job_to_end + setup + next.start_to_job;
         Self {
             first: self.first,
@@ -46,11 +50,11 @@ impl Segment {
         }
     }
 
-    /// The longest path through the run, were it between `prev` and `next` on `machine`.
-    #[inline]
-    pub fn between(self, prev: Link, next: Link, network: &Network, machine: MachineId) -> Time {
-        let start = network.node(prev).end + network.setup(machine, prev, self.first);
-        let rest = network.setup(machine, self.last, next) + network.node(next).tail;
+    /// The longest path through the run, were it between `prev` and `next` on its machine.
+    #[inline(always)]
+    pub fn between(self, prev: Link, next: Link, network: &Network, setup: impl Setups) -> Time {
+        let start = network.node(prev).end + setup(prev, self.first);
+        let rest = setup(self.last, next) + network.node(next).tail;
         let from_prev = start + self.start_to_job.max(self.end_to_end + rest);
         from_prev.max(self.job_to_end + rest).max(self.job_to_job)
     }

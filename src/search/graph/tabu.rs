@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rand::RngExt;
 
 use super::{
-    moves::{self, Judge, Move},
+    moves::{self, Judge, Move, Style},
     network::{Link, Network, Time},
 };
 use crate::search::{Effort, Rng, sequence::Sequence};
@@ -13,37 +13,63 @@ use crate::search::{Effort, Rng, sequence::Sequence};
 /// For how many steps an arc that was reversed may not be made again.
 const ARC_TENURE: RangeInclusive<u32> = 4..=12;
 /// For how many steps an operation stays on the machine that it was moved to.
-const MACHINE_TENURE: RangeInclusive<u32> = 8..=24;
+const MACHINE_TENURE: RangeInclusive<u32> = 3..=10;
 
-/// Returns the best sequence met on the way.
-pub fn search(mut network: Network, rng: &mut Rng, effort: &mut Effort) -> Sequence {
-    let mut memory = Memory::new(network.nodes.len());
-    let mut makespan = network.makespan();
-    let mut record = makespan;
-    let (mut best_order, mut best_labels) = (network.order.clone(), network.labels.clone());
-    let mut path = Vec::new();
-    while effort.step() {
-        memory.now += 1;
-        network.critical_path(makespan, rng, &mut path);
-        let mut choice =
-            Choice { memory: &memory, record, rng, allowed: Pick::NONE, forbidden: Pick::NONE };
-        moves::explore(&network, &path, &mut choice);
-        let Some(chosen) = choice.allowed.candidate.or(choice.forbidden.candidate) else { break };
-        memory.forbid_undoing(chosen, rng);
-        chosen.apply(&mut network);
-        makespan = network.makespan();
-        if makespan < record {
-            record = makespan;
-            best_order.clone_from(&network.order);
-            best_labels.clone_from(&network.labels);
+/// Returns the best sequence met on the way. A step costs a pass over the window, so a large
+/// network is searched by one `window` of nodes after another, each half over the last.
+pub fn search(mut network: Network, window: usize, rng: &mut Rng, effort: &mut Effort) -> Sequence {
+    let (mut memory, nodes) =
+        (Memory::new(network.nodes.len(), Style::draw(rng)), network.order.len());
+    if window >= nodes {
+        search_window(&mut network, effort.left(), &mut memory, rng, effort);
+    } else {
+        let (part, stride) = (effort.part_of(nodes), window / 2);
+        let ends = (part.start + rng.random_range(1..=stride)..part.end + stride).step_by(stride);
+        let mut ends: Vec<_> = ends.collect();
+        if rng.random() {
+            ends.reverse();
+        }
+        for (done, &end) in ends.iter().enumerate() {
+            network.look_at(end.saturating_sub(window).max(part.start)..end.min(part.end));
+            let steps = effort.left().div_ceil((ends.len() - done) as u32);
+            search_window(&mut network, steps, &mut memory, rng, effort);
         }
     }
-    best_order.iter().filter_map(|&link| best_labels[link as usize].mode).collect()
+    network.order.iter().filter_map(|&link| network.label(link).mode).collect()
+}
+
+/// Leaves the network at its best.
+fn search_window(
+    network: &mut Network,
+    steps: u32,
+    memory: &mut Memory,
+    rng: &mut Rng,
+    effort: &mut Effort,
+) {
+    let mut length = network.longest_path();
+    let (mut record, mut best, mut path) = (length, Vec::new(), Vec::new());
+    network.save(&mut best);
+    for _ in (0..steps).take_while(|_| effort.step()) {
+        memory.now += 1;
+        network.critical_path(length, rng, &mut path);
+        let mut choice = Choice { memory, record, rng, allowed: Pick::NONE, forbidden: Pick::NONE };
+        moves::explore(network, &path, &mut choice);
+        let Some(chosen) = choice.allowed.candidate.or(choice.forbidden.candidate) else { break };
+        memory.forbid_undoing(chosen, rng);
+        chosen.apply(network);
+        length = network.longest_path();
+        if length < record {
+            record = length;
+            network.save(&mut best);
+        }
+    }
+    network.restore(&best);
 }
 
 /// The step until which each arc may not be made, and each operation may not change machine.
 struct Memory {
     now: u32,
+    style: Style,
     /// By a hash of the arc. Few arcs are tabu at once, so a clash is rare, and it is harmless.
     arcs: Box<[u32; 1 << Self::ARC_BITS]>,
     transfers: Vec<u32>,
@@ -52,8 +78,8 @@ struct Memory {
 impl Memory {
     const ARC_BITS: u32 = 12;
 
-    fn new(nodes: usize) -> Self {
-        Self { now: 0, arcs: Box::new([0; _]), transfers: vec![0; nodes] }
+    fn new(nodes: usize, style: Style) -> Self {
+        Self { style, now: 0, arcs: Box::new([0; _]), transfers: vec![0; nodes] }
     }
 
     fn slot(from: Link, to: Link) -> usize {
@@ -66,8 +92,8 @@ impl Memory {
         match candidate {
             Move::Forward([moved, others @ ..]) => others.iter().any(|&it| is_tabu(it, *moved)),
             Move::Backward([others @ .., moved]) => others.iter().any(|&it| is_tabu(*moved, it)),
-            Move::Transfer { link, .. } => self.transfers[link as usize] > self.now,
-            Move::Forward([]) | Move::Backward([]) => false,
+            // A forbidden transfer is never offered.
+            Move::Transfer { .. } | Move::Forward([]) | Move::Backward([]) => false,
         }
     }
 
@@ -102,6 +128,10 @@ impl<'p> Judge<'p> for Choice<'_, 'p> {
     #[inline]
     fn threshold(&self) -> Time {
         self.allowed.estimate
+    }
+
+    fn transfer_style(&self, link: Link) -> Option<Style> {
+        (self.memory.transfers[link as usize] <= self.memory.now).then_some(self.memory.style)
     }
 
     fn consider(&mut self, candidate: Move<'p>, estimate: Time) {

@@ -13,7 +13,7 @@ use crate::search::{Effort, Rng};
 const REMOVED: usize = 4;
 /// As shares of the mean processing time. Setups make the landscape rougher.
 const TEMPERATURE: f64 = 0.04;
-const TEMPERATURE_WITH_SETUPS: f64 = 0.12;
+const TEMPERATURE_WITH_SETUPS: f64 = 0.08;
 
 pub struct Inserter<'a> {
     line: &'a Line,

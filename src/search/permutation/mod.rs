@@ -192,7 +192,8 @@ impl Engine for PermutationEngine<'_> {
         let slowdown = if self.line.has_setups() { 1.5 } else { 1.0 };
         Appetite {
             steps_per_second: 5e8 / (cells + 10.0 * jobs) / slowdown,
-            steps_per_child: 2.0 * jobs * jobs,
+            steps_per_child: 4.0 * jobs * jobs,
+            divides: false,
             steps_per_founder: if self.wants_beams() { MOST_BEAM_NODES as f64 / 5.0 } else { 0.0 },
             patience: (self.line.jobs as u32).max(12),
         }

@@ -14,11 +14,13 @@ use super::{
     timeline::{Timeline, TimelineEngine},
 };
 use crate::model::*;
-pub use priority::Rule;
-use priority::{Figures, sortable};
+use priority::Figures;
+pub use priority::{Rule, sortable};
 
-/// The operations that may be placed in all, when trying every rule or making every pass.
+/// The operations that may be placed in all, when making every pass,
 const WORK_ALLOWED: usize = 500_000;
+/// and when trying every rule, for which the first schedule has to wait.
+const RIVALS_WORK: usize = 90_000;
 
 pub struct Dispatcher<'a> {
     problem: &'a Problem,
@@ -142,10 +144,11 @@ pub struct Rival {
     pub tried: usize,
 }
 
-/// Tries every rule, non-delay and active; on a large problem, only the likeliest.
+/// Tries every rule, non-delay and active; on a large problem, only the likeliest, or none.
 pub fn best(problem: &Problem, round: &mut Round) -> Option<(Rival, Schedule)> {
     use Rule::*;
-    if round.is_interrupted() {
+    let affordable = RIVALS_WORK / problem.operation_count();
+    if round.is_interrupted() || affordable == 0 {
         return None;
     }
     let rules = match problem.objective.is_makespan() {
@@ -153,7 +156,7 @@ pub fn best(problem: &Problem, round: &mut Round) -> Option<(Rival, Schedule)> {
         false => [Edd, Wspt, Cr, Ms, Srt, Spt, Fifo, Priority, Lrt, Lrm, Lpt],
     };
     let trials = iproduct!([Scheme::NonDelay, Scheme::Active], rules);
-    let trials = trials.take(affordable(problem)).collect_vec();
+    let trials = trials.take(affordable).collect_vec();
     let dispatcher = Dispatcher::new(problem, Fifo);
     let results = round.raise(trials.len(), Allowance::NONE, |index, _, _| {
         let (scheme, rule) = trials[index];

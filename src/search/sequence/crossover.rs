@@ -31,11 +31,10 @@ pub fn blend(problem: &Problem, parents: [&Sequence; 2], rng: &mut Rng) -> Seque
     in_feasible_order(problem, child)
 }
 
-/// The first parent up to some point, and then what is left in the order of the second. A lot that
+/// The first parent up to the share `cut`, and then what is left in the order of the second. A lot that
 /// has begun keeps the first parent's plan. This keeps batches, and the choice of who is late, whole.
-pub fn splice(problem: &Problem, [first, second]: [&Sequence; 2], rng: &mut Rng) -> Sequence {
+pub fn splice(problem: &Problem, [first, second]: [&Sequence; 2], cut: f32) -> Sequence {
     let genes = [first, second].map(|parent| genes_by_operation(problem, parent));
-    let cut: f32 = rng.random();
     let mut child = Vec::with_capacity(first.len());
     for lot in problem.job_order.iter().flat_map(|&job| problem.jobs[job].lots.iter()) {
         let opening = problem.operations_of(lot).find_map(|operation| genes[0][operation]);

@@ -1,13 +1,13 @@
-//! First schedules: a simulated shop in which no machine idles while a lot waits for it.
+//! First schedules: a simulated shop in which a rule settles each conflict.
 
 use rand::RngExt;
 
-use super::{Policy, Sequence, Waiting, generate, left_shift::LeftShift, routing};
+use super::{Policy, Scheme, Sequence, Waiting, generate, left_shift::LeftShift, routing};
 use crate::{model::*, search::Rng};
 
 /// The lot with the least slack goes first; where nothing is due, that is the one with the most work
 /// left. `noise`, from 0 to 1, blurs that rule. Calendars and resources are left to decoding.
-pub fn dispatch(problem: &Problem, noise: f64, rng: &mut Rng) -> Sequence {
+pub fn dispatch(problem: &Problem, scheme: Scheme, noise: f64, rng: &mut Rng) -> Sequence {
     let routes = routing::balance(problem, rng);
     let passage = |&mode: &ModeId| {
         let mode = problem.modes[mode];
@@ -27,11 +27,19 @@ pub fn dispatch(problem: &Problem, noise: f64, rng: &mut Rng) -> Sequence {
         targets[job] = successors.map(|&id| targets[id]).fold(targets[job], Ticks::min);
     }
     let slack = |Waiting { lot, mode, .. }, _| {
-        let work = work_left[lot] as f64 * (1.0 - noise * rng.random::<f64>());
+        // Where a machine may wait for an operation, its slack at its middle is the better guide.
+        let own = if scheme == Scheme::Active { passage(&mode) / 2 } else { 0 };
+        let work = (work_left[lot] - own) as f64 * (1.0 - noise * rng.random::<f64>());
         work_left[lot] -= passage(&mode);
         targets[problem.lots[lot].job] - work as Ticks
     };
-    generate(problem, &routes, Policy::default(), &mut LeftShift::new(problem), slack)
+    generate(
+        problem,
+        &routes,
+        Policy { scheme, ..Policy::default() },
+        &mut LeftShift::new(problem),
+        slack,
+    )
 }
 
 /// By when each job should be complete.

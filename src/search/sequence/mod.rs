@@ -35,7 +35,10 @@ pub fn found(problem: &Problem, index: usize, rng: &mut Rng) -> Sequence {
     if !problem.baseline.is_empty() && (index < 2 || total_deviation + machine_changes > 0.0) {
         return baseline::follow(problem);
     }
-    dispatch::dispatch(problem, (index as f64 * 0.2).min(1.0), rng)
+    match index {
+        1 => dispatch::dispatch(problem, Scheme::Active, 0.0, rng),
+        _ => dispatch::dispatch(problem, Scheme::NonDelay, (index as f64 * 0.2).min(1.0), rng),
+    }
 }
 
 /// The sequence of a feasible schedule.

@@ -8,7 +8,7 @@ use crate::{model::*, search::Rng};
 /// work low; the last ones level it.
 const POWERS: [i32; 6] = [2, 2, 3, 4, 8, 16];
 /// The modes that all passes together may visit.
-const WORK_ALLOWED: usize = 2_000_000;
+const WORK_ALLOWED: usize = 1_000_000;
 
 /// The modes of one plan for each lot.
 pub fn balance(problem: &Problem, rng: &mut Rng) -> Vec<Vec<ModeId>> {

@@ -11,13 +11,13 @@ use crate::{
 };
 
 /// Sorting costs a few passes, and moves need the order only roughly.
-const MOVES_BETWEEN_SORTS: usize = 40;
+const MOVES_BETWEEN_SORTS: usize = 20;
 /// Relative to the cost of delaying one job by one operation: where the first children start,
-const FIRST_TEMPERATURE: f64 = 1.0;
+const FIRST_TEMPERATURE: f64 = 0.25;
 /// where the last ones start,
-const LAST_TEMPERATURE: f64 = 0.1;
+const LAST_TEMPERATURE: f64 = 0.08;
 /// and the share of that at which each ends.
-const COOLING: f64 = 0.05;
+const COOLING: f64 = 0.2;
 
 /// Which moves are allowed.
 #[derive(Clone, Copy, PartialEq)]
@@ -109,7 +109,7 @@ fn propose(walk: &mut Walk, freedom: Freedom, rng: &mut Rng) -> Option<()> {
     let problem = walk.decoder.shop.problem;
     let is_repair = !problem.baseline.is_empty() && problem.objective.weights.total_deviation > 0.0;
     // What is late or displaced has the most to gain, so some moves take a few more draws to find it.
-    let draws = if rng.random_bool(if is_repair { 0.8 } else { 0.3 }) { 8 } else { 1 };
+    let draws = if rng.random_bool(if is_repair { 0.8 } else { 0.15 }) { 8 } else { 1 };
     let seeks_displaced = is_repair && rng.random_bool(0.7);
     let positions = (0..draws).map(|_| rng.random_range(0..walk.sequence.len()));
     let position = positions.find_or_last(|&it| {

@@ -13,9 +13,9 @@ const MACHINE_TIME: f64 = 0.3;
 /// for each tick until a job is complete,
 const COMPLETION: f64 = 0.005;
 /// and for each tick of the last few operations' time before it is due.
-const NEAR_DUE: f64 = 0.2;
+const NEAR_DUE: f64 = 0.12;
 /// How many typical operations that is.
-const WARNING_STEPS: f64 = 3.0;
+const WARNING_STEPS: f64 = 2.0;
 /// The makespan's smoothing is shared as if among this many jobs.
 const JOBS_NEAR_END: f64 = 8.0;
 

@@ -5,6 +5,7 @@ mod anneal;
 mod cost;
 mod decoder;
 mod fit;
+mod founders;
 mod line_up;
 mod moves;
 mod pool;
@@ -28,6 +29,9 @@ use line_up::line_up;
 use postpone::{Postponer, wish};
 use shop::Shop;
 use walk::Walk;
+
+/// The share of children that are spliced. A blend breaks up batches.
+const SPLICING: f64 = 0.9;
 
 pub struct TimelineEngine<'a> {
     shop: Shop<'a>,
@@ -139,6 +143,11 @@ impl Engine for TimelineEngine<'_> {
 
     fn found(&self, index: usize, rng: &mut Rng) -> Timeline {
         let problem = self.shop.problem;
+        // A larger population gets some of the plain kind too, for variety.
+        if (index < 2 || index.is_multiple_of(2)) && founders::suits(problem) {
+            return self
+                .generated(|timer| founders::dispatch(problem, self.step, index, timer, rng));
+        }
         let sequence = sequence::found(problem, index, rng);
         let mut holds = self.no_holds();
         // The first keeps the baseline's times, so the search is never worse than a valid one.
@@ -151,8 +160,11 @@ impl Engine for TimelineEngine<'_> {
     }
 
     fn cross(&self, parents: [&Timeline; 2], rng: &mut Rng) -> Timeline {
-        let crossover = if rng.random() { sequence::splice } else { sequence::blend };
-        let sequence = crossover(self.shop.problem, parents.map(|it| &it.order.sequence), rng);
+        let (problem, orders) = (self.shop.problem, parents.map(|it| &it.order.sequence));
+        let sequence = match rng.random_bool(SPLICING) {
+            true => sequence::splice(problem, orders, rng.random()),
+            false => sequence::blend(problem, orders, rng),
+        };
         self.newcomer(sequence, parents[0].holds.clone())
     }
 
@@ -218,8 +230,9 @@ impl Engine for TimelineEngine<'_> {
             if self.shop.problem.objective.weights.total_earliness > 0.0 { 10.0 } else { 1.0 };
         Appetite {
             steps_per_second: 4e8 / (operations + 300.0) / passes,
-            steps_per_child: 300.0 * operations,
+            steps_per_child: 130.0 * operations,
             steps_per_founder: 0.0,
+            divides: false,
             patience: (self.operation_count as u32 / 8).max(12),
         }
     }

@@ -13,7 +13,7 @@ const SHORTEST_TRIP: f64 = 4.0;
 /// How often a lot that has a choice draws its plan anew.
 const NEW_PLAN: f64 = 0.4;
 /// In typical operations.
-const MOST_PATIENCE: f64 = 60.0;
+const MOST_PATIENCE: f64 = 30.0;
 /// See [`Walk::best_mode`].
 const MOST_THRIFT: f64 = 3.0;
 

@@ -13,9 +13,11 @@ use super::{
 use crate::{model::*, search::sequence::Sequence};
 
 /// What a tick gained on one machine may yet save, relative to the typical rate.
-const WORTH_OF_GAIN: f64 = 0.3;
-/// In typical operations: what a trial may yet save with no such gain.
-const BENEFIT_OF_DOUBT: f64 = 0.3;
+const WORTH_OF_GAIN: f64 = 0.12;
+/// In typical operations: what a trial may yet save with no such gain,
+const BENEFIT_OF_DOUBT: f64 = 6.0;
+/// in a sequence up to this long. In a longer one, following a trial to its end costs too much.
+const DOUBTED_LENGTH: f64 = 1500.0;
 
 /// Operations between checkpoints. There are more where a checkpoint is large.
 const SHORTEST_STRIDE: usize = 16;
@@ -138,7 +140,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds an operation to the trial's stretch.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, mode: ModeId) -> Timing {
         self.rewrite.push(mode);
         self.place_on_trial(mode)
@@ -158,6 +160,7 @@ impl<'a> Walk<'a> {
     /// Decodes the rest of the trial, unless its energy looks sure to rise by more than `allowance`.
     pub fn judge(&mut self, allowance: f64) -> Option<Tally> {
         let mut position = self.replaced.end;
+        let doubt = BENEFIT_OF_DOUBT * (DOUBTED_LENGTH / self.sequence.len() as f64).min(1.0);
         loop {
             let checkpoint = position.next_multiple_of(self.stride);
             for index in position..checkpoint.min(self.sequence.len()) {
@@ -184,7 +187,7 @@ impl<'a> Walk<'a> {
             // A guess: what has cost this much, and left the machines no earlier, will not pay later.
             let prices = self.decoder.prices;
             let rise = prices.energy(&new.tally) - prices.energy(&old.tally);
-            if rise - prices.rate * (gained as f64 * WORTH_OF_GAIN + BENEFIT_OF_DOUBT * prices.step)
+            if rise - prices.rate * (gained as f64 * WORTH_OF_GAIN + doubt * prices.step)
                 > allowance
             {
                 return None;

@@ -1,0 +1,63 @@
+//! First schedules where tardiness counts, by Vepsalainen and Morton's apparent tardiness cost.
+
+use rand::RngExt;
+
+use crate::{
+    model::{hours::FOREVER, *},
+    search::{
+        Rng,
+        rules::sortable,
+        sequence::{Policy, Scheme, Sequence, Timer, Waiting, generate, routing},
+    },
+};
+
+/// In typical operations: how far ahead the first two founders look for due dates. Others draw theirs.
+const FORESIGHT: [f64; 2] = [4.0, 20.0];
+/// In operations. The active scheme gives better schedules, but past this the first would come late.
+const LARGEST_ACTIVE: usize = 50_000;
+
+/// It knows nothing of deadlines, nor of what waits for a job.
+pub fn suits(problem: &Problem) -> bool {
+    let is_plain = |job: &Job| job.deadline.is_none() && job.successors.is_empty();
+    problem.objective.weights.total_tardiness > 0.0
+        && problem.baseline.is_empty()
+        && problem.jobs.iter().all(is_plain)
+}
+
+/// Of the lots that would be late, the one with the most weight for its work goes first. The others
+/// count for less, the more slack they have.
+pub fn dispatch(
+    problem: &Problem,
+    step: f64,
+    index: usize,
+    timer: &mut dyn Timer,
+    rng: &mut Rng,
+) -> Sequence {
+    let routes = routing::balance(problem, rng);
+    let foresight =
+        step * FORESIGHT.get(index).copied().unwrap_or_else(|| 50_f64.powf(rng.random()));
+    let mut work_left = vec![0.0; problem.operations.len()];
+    for route in &routes {
+        route.iter().rev().map(|&mode| &problem.modes[mode]).fold(0.0, |later, mode| {
+            work_left[mode.operation] =
+                later + (mode.duration + problem.operations[mode.operation].delay_after) as f64;
+            work_left[mode.operation]
+        });
+    }
+    let priority = |Waiting { lot, mode, .. }, now| {
+        let (job, work) =
+            (&problem.jobs[problem.lots[lot].job], work_left[problem.modes[mode].operation]);
+        let slack = (job.due.unwrap_or(FOREVER) - now) as f64 - work;
+        sortable(slack.max(0.0) / foresight - (job.weight / (work + 1.0)).ln())
+    };
+    let policy = Policy {
+        scheme: if problem.operations.len() <= LARGEST_ACTIVE {
+            Scheme::Active
+        } else {
+            Scheme::NonDelay
+        },
+        picks_machines: true,
+        ages: true,
+    };
+    generate(problem, &routes, policy, timer, priority)
+}
