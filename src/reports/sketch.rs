@@ -7,8 +7,8 @@ use crate::api::proto;
 
 const MOST_MACHINES: usize = 12;
 const LONGEST_NAME: usize = 16;
-/// Fewer columns than this for each operation on a machine would show only noise.
-const COLUMNS_AN_OPERATION: usize = 3;
+/// Bars that are narrower than this on average would show only noise.
+const COLUMNS_A_BAR: usize = 4;
 
 /// `None` where it does not fit in this many columns.
 pub fn draw(solution: &proto::Solution, setting: &Setting, columns: usize) -> Option<String> {
@@ -24,12 +24,15 @@ pub fn draw(solution: &proto::Solution, setting: &Setting, columns: usize) -> Op
     let column = |time: f64| {
         ((time - first.start()) / (last.end() - first.start()) * columns as f64).round() as usize
     };
+    let covered: usize =
+        rows.iter().map(|row| column(row.end()).saturating_sub(column(row.start()))).sum();
+    if covered < COLUMNS_A_BAR * rows.len() {
+        return None;
+    }
 
     let lane = |load: &proto::MachineLoad| {
-        let own = rows.iter().filter(|row| row.machine == load.machine).collect_vec();
-        let mut cells =
-            Some(vec![' '; columns]).filter(|_| own.len() * COLUMNS_AN_OPERATION <= columns)?;
-        for row in own {
+        let mut cells = vec![' '; columns];
+        for row in rows.iter().filter(|row| row.machine == load.machine) {
             let bar = cells.get_mut(column(row.start())..column(row.end())).unwrap_or_default();
             bar.fill('=');
             // The end of a name is what tells it from the others.
@@ -44,11 +47,11 @@ pub fn draw(solution: &proto::Solution, setting: &Setting, columns: usize) -> Op
             bar.iter_mut().zip(['['].iter().chain(name)).for_each(|(cell, &letter)| *cell = letter);
         }
         let name = clipped(&load.machine, LONGEST_NAME);
-        Some(format!(
+        format!(
             "  {name}{} |{}|",
             " ".repeat(margin.saturating_sub(width(&name))),
             String::from_iter(cells)
-        ))
+        )
     };
     let (from, to) = (
         setting.moment(first.start(), first.start_time),
@@ -59,5 +62,5 @@ pub fn draw(solution: &proto::Solution, setting: &Setting, columns: usize) -> Op
         "",
         rest = (columns + 1).checked_sub(from.len() + to.len())? + to.len() + 1
     );
-    Some(machines.iter().map(lane).chain([Some(axis)]).collect::<Option<Vec<_>>>()?.join("\n"))
+    Some(machines.iter().map(lane).chain([axis]).join("\n"))
 }
