@@ -72,7 +72,9 @@ fn guess(content: &[u8]) -> &'static Encoding {
 /// The start of the text, parted by each delimiter in turn.
 pub fn samples(text: &str) -> impl Iterator<Item = (u8, Sheet)> {
     let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
-    DELIMITERS.into_iter().filter_map(|it| Some((it, part(sample, it, &Limits::default()).ok()?)))
+    DELIMITERS
+        .into_iter()
+        .filter_map(|it| Some((it, part(sample, false, it, &Limits::default()).ok()?)))
 }
 
 /// Parts the text by the delimiter that gives the best header, or else the most rows of one width.
@@ -86,10 +88,10 @@ pub fn read(
         widths.counts().into_iter().map(|(width, rows)| (rows, width)).max()
     };
     let best = samples(text).max_by_key(|(_, sheet)| (rate_header(sheet), regularity(sheet)));
-    part(text, best.map_or(b',', |(delimiter, _)| delimiter), limits)
+    part(text, true, best.map_or(b',', |(delimiter, _)| delimiter), limits)
 }
 
-fn part(text: &str, delimiter: u8, limits: &Limits) -> Result<Sheet, Misread> {
+fn part(text: &str, is_whole: bool, delimiter: u8, limits: &Limits) -> Result<Sheet, Misread> {
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
@@ -104,7 +106,14 @@ fn part(text: &str, delimiter: u8, limits: &Limits) -> Result<Sheet, Misread> {
             text.as_bytes()[end.saturating_sub(1)..].iter().take_while(|it| b"\r\n".contains(it));
         let breaks = breaks.filter(|&&byte| byte == b'\n').count();
         row += if end == 0 { breaks + 1 } else { breaks.max(1) };
-        end = reader.position().byte() as usize;
+        let start = std::mem::replace(&mut end, reader.position().byte() as usize);
+        // The reader lets a quote that is never closed swallow the rest of the file.
+        let is_runaway = end == text.len()
+            && text.as_bytes()[start..].iter().filter(|&&it| it == b'"').count() % 2 == 1;
+        if is_runaway && is_whole && record.iter().any(|it| it.trim_end().contains('\n')) {
+            let remedy = "a quote opens here and never closes; close it, or remove it";
+            return Err(sheet.misread(row, record.len() - 1, "", remedy));
+        }
         for (column, field) in record.iter().enumerate() {
             let cell = if FORMULA_ERRORS.contains(&field) {
                 Cell::Error(field.into())

@@ -74,6 +74,7 @@ fn a_refusal_names_the_place_and_the_remedy() {
         ),
         ("job,machine,duration\nA,x,1,5", "row 2, column D: this cell has no header"),
         ("job,machine,duration\nA,#N/A,1", "the formula gives #N/A"),
+        ("job,machine,duration,note\nA,x,1,\"big\nB,x,1,", "row 2, column D: a quote opens here"),
         ("job,machine,duration\nA,x,-1", "negative"),
         ("job,machine,duration\nA,,1", "the machine is missing"),
         ("job,machine,duration\nA,x,", "the time is missing"),
