@@ -1,7 +1,7 @@
 //! Runs, for a person.
 
 use itertools::Itertools;
-use jiff::{Timestamp, tz::TimeZone};
+use jiff::tz::TimeZone;
 
 use crate::{
     api::{algorithms::Entry, proto},
@@ -51,7 +51,7 @@ pub fn in_full(run: &proto::Run, problem: &proto::Problem) -> String {
 
 /// On this machine's clock.
 pub fn moment(time: Option<proto::Timestamp>) -> String {
-    let instant = time.and_then(|it| Timestamp::from_second(it.seconds).ok());
+    let instant = time.and_then(proto::Timestamp::instant);
     let local = instant.map(|it| TimeZone::system().to_datetime(it));
     local.map(|it| it.strftime("%Y-%m-%d %H:%M").to_string()).unwrap_or_default()
 }

@@ -39,6 +39,14 @@ impl Cell {
         if let Self::Text(text) = self { Some(text.trim()) } else { None }
     }
 
+    /// As an id, which a formula's error is not.
+    pub fn name(&self) -> Result<String, String> {
+        match self {
+            Self::Error(error) => Err(format!("the formula gives {error}; mend it")),
+            other => Ok(other.to_string()),
+        }
+    }
+
     pub fn quoted(&self) -> String {
         quoted(self.to_string().trim())
     }

@@ -3,6 +3,7 @@
 use std::{collections::HashSet, io};
 
 use rust_xlsxwriter::{Format, FormatBorder, Workbook, Worksheet, XlsxError};
+use unicode_width::UnicodeWidthStr;
 
 use super::Cell;
 use crate::api::quoted;
@@ -66,7 +67,7 @@ fn fill(
         .set_border_bottom(FormatBorder::Thin);
     let [minutes, seconds, length] = ["yyyy-mm-dd hh:mm", "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss"]
         .map(|it| Format::new().set_num_format(it));
-    let mut widths: Vec<_> = header.iter().map(|it| width(it.as_ref()) + 2).collect();
+    let mut widths: Vec<_> = header.iter().map(|it| it.as_ref().width() + 2).collect();
     for (column, title) in (0..).zip(header) {
         sheet.write_string_with_format(0, column, title.as_ref(), &heading)?;
     }
@@ -88,7 +89,7 @@ fn fill(
                 other => sheet.write_string(row, column, other.to_string()),
             }?;
             *widest = (*widest).max(match cell {
-                Cell::Text(text) => width(text),
+                Cell::Text(text) => text.width(),
                 Cell::Date(_) => 18,
                 _ => 9,
             });
@@ -106,8 +107,4 @@ fn fill(
         .set_print_fit_to_pages(1, 0);
     sheet.set_header("&L&A&R&P / &N");
     Ok(())
-}
-
-fn width(text: &str) -> usize {
-    unicode_width::UnicodeWidthStr::width(text)
 }

@@ -168,12 +168,9 @@ impl<'a> Meaning<'a> {
     }
 }
 
+/// An export pads its cells, so the spaces round an id are not part of it.
 pub fn name(cell: &Cell) -> Result<String, String> {
-    match cell {
-        Cell::Error(error) => Err(format!("the formula gives {error}; mend it")),
-        Cell::Text(text) => Ok(text.trim().into()),
-        other => Ok(other.to_string()),
-    }
+    Ok(cell.name()?.trim().into())
 }
 
 fn not_negative(number: f64) -> Result<f64, String> {

@@ -36,9 +36,9 @@ macro_rules! fields {
 }
 
 fields! {
-    String: |it, _| Cell::text(it), |cell| name(cell)?;
+    String: |it, _| Cell::text(it), |cell| cell.name()?;
     // A plan's or an operation's id, where a number stands for its position.
-    Cell: |it, _| it.clone(), |cell| name(cell).map(|_| cell.clone())?;
+    Cell: |it, _| it.clone(), |cell| cell.name().map(|_| cell.clone())?;
     bool: |it, _| if *it { Cell::text("yes") } else { Cell::Empty }, |cell| yes_or_no(cell)?;
     f64: |it, spelling| Some(*it).filter(|&it| it != 0.0).to_cell(spelling), |cell| amount(cell, spelling)?;
     u32: |it, spelling| f64::from(*it).to_cell(spelling), |cell| count(cell, spelling)?;
@@ -61,13 +61,6 @@ fields! {
     Option<u32>: |it, spelling| it.map(f64::from).to_cell(spelling), |cell| Some(count(cell, spelling)?);
     Option<proto::Moment>: |it, spelling| moment_cell(*it, spelling), |cell| Some(spelling.moment(cell)?);
     Option<proto::Timestamp>: |it, spelling| it.map_or(Cell::Empty, |it| date_cell(it, spelling)), |cell| Some(timestamp(cell, spelling)?);
-}
-
-fn name(cell: &Cell) -> Result<String, String> {
-    match cell {
-        Cell::Error(error) => Err(format!("the formula gives {error}; mend it")),
-        other => Ok(other.to_string()),
-    }
 }
 
 fn yes_or_no(cell: &Cell) -> Result<bool, String> {
