@@ -11,7 +11,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=proto");
     let descriptors = protox::compile(ROOTS, ["proto"])?;
     let encoded = descriptors.encode_to_vec();
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), &encoded)?;
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("descriptors.bin"), &encoded)?;
 
     // Our own copies of the well-known types can be given serde's traits; prost's cannot.
     tonic_prost_build::configure()
@@ -24,5 +25,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .register_descriptors(&encoded)?
         .btree_map(["."])
         .build(&[".shopwright"])?;
+    // Numbers are read by `src/api/proto/number.rs`, which says why.
+    let json = out.join("shopwright.v1.serde.rs");
+    let code = fs::read_to_string(&json)?.replace("::pbjson::private::NumberDeserialize", "Number");
+    fs::write(json, code)?;
     Ok(())
 }

@@ -3,6 +3,9 @@
 use super::{Fault, Faults, Limits, Reason, ValidProblem, proto, validate};
 use crate::examples::Example;
 
+/// In operations.
+const SLOW_TO_FREE: usize = 50_000;
+
 #[expect(clippy::large_enum_variant, reason = "there is one for each request")]
 pub enum Source {
     Problem(proto::Problem),
@@ -25,7 +28,14 @@ impl Source {
     }
 
     pub fn validate(self, limits: &Limits) -> Result<ValidProblem, Faults> {
-        validate(&self.problem()?, limits)
+        let problem = self.problem()?;
+        let valid = validate(&problem, limits);
+        // Freeing a large problem's many strings takes long enough to delay its first schedule.
+        if valid.as_ref().is_ok_and(|it| it.problem.operations.len() > SLOW_TO_FREE) {
+            // Should no thread start, the problem is freed here.
+            _ = std::thread::Builder::new().spawn(move || drop(problem));
+        }
+        valid
     }
 }
 

@@ -64,12 +64,6 @@ fn explain(error: &serde_json::Error) -> String {
             return format!("unknown {noun} {}; {remedy}", quoted(given));
         }
     }
-    if ["data did not match", "invalid float", "invalid digit", "cannot parse"]
-        .iter()
-        .any(|it| message.starts_with(it))
-    {
-        return "expected a number here, such as 12 or 1.5, and a whole one for a count".into();
-    }
     let message =
         message.replace("struct shopwright.v1.Moment", r#"a moment, such as {"offset": 5}"#);
     shortened(

@@ -74,7 +74,12 @@ fn follow(
             let end = if mode.duration == 0 { start } else { problem.span(mode, free).end };
             Placement { operation, machine: mode.machine, start, end }
         };
-        let quickest = || problem.modes_of(operation).iter().map(place).min_by_key(|it| it.end);
+        // Modes come quickest first, so most of them need no look at a calendar.
+        let sooner = |best: Option<Placement>, mode: &Mode| match best {
+            Some(best) if best.end <= start + mode.duration => Some(best),
+            _ => best.into_iter().chain([place(mode)]).min_by_key(|it| it.end),
+        };
+        let quickest = || problem.modes_of(operation).iter().fold(None, sooner);
         let Some(placement) = problem.pin(operation).map(|pin| pin.placement).or_else(quickest)
         else {
             continue;

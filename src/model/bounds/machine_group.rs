@@ -1,21 +1,27 @@
 //! A group of machines must do all the work that can run nowhere else.
 
-use std::collections::BTreeSet;
+use std::{cmp::Reverse, collections::BTreeSet};
 
 use itertools::Itertools;
 
 use super::{Paths, WORK_ALLOWED};
 use crate::model::*;
 
-/// Tries the whole plant, and the groups that operations choose among, largest first.
+/// Tries the whole plant, and the groups that operations choose among: as many of the largest as it can afford.
 pub fn bound(problem: &Problem, paths: &Paths) -> Ticks {
-    let choices = ids_of(&problem.operations)
-        .map(|id| problem.modes_of(id).iter().map(|mode| mode.machine).sorted().dedup().collect());
-    let groups: BTreeSet<Vec<MachineId>> =
-        choices.chain([ids_of(&problem.machines).collect()]).collect();
-    let largest_first = groups.iter().sorted_by_key(|group| usize::MAX - group.len());
-    let affordable = largest_first.take((WORK_ALLOWED / problem.modes.len()).max(1));
-    affordable.map(|group| group_bound(problem, paths, group)).fold(problem.now, Ticks::max)
+    let affordable = (WORK_ALLOWED / problem.modes.len()).max(1);
+    let ranked = |group: Vec<MachineId>| (Reverse(group.len()), group);
+    let mut groups = BTreeSet::from([ranked(ids_of(&problem.machines).collect())]);
+    for modes in ids_of(&problem.operations).map(|operation| problem.modes_of(operation)) {
+        let is_larger = |(Reverse(size), _): &(_, _)| modes.len() > *size;
+        if groups.len() < affordable || groups.last().is_some_and(is_larger) {
+            groups.insert(ranked(modes.iter().map(|mode| mode.machine).sorted().dedup().collect()));
+        }
+        if groups.len() > affordable {
+            groups.pop_last();
+        }
+    }
+    groups.iter().map(|(_, group)| group_bound(problem, paths, group)).fold(problem.now, Ticks::max)
 }
 
 fn group_bound(problem: &Problem, paths: &Paths, group: &[MachineId]) -> Ticks {

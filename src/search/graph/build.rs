@@ -23,6 +23,7 @@ impl<'a> Network<'a> {
                 ranks: vec![0],
                 queues: vec![Vec::new(); problem.machines.len()],
                 sinks: Vec::new(),
+                exits: Vec::new(),
                 marks: Vec::new(),
                 displaced: Vec::new(),
             },

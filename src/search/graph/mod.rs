@@ -20,8 +20,10 @@ use network::{Network, Time};
 const LONGEST_HORIZON: Ticks = 1 << 29;
 
 /// In nodes. A shorter window holds too little of a critical path to work on.
-const WINDOW_PER_MACHINE: usize = 12;
+const WINDOW_PER_MACHINE: usize = 17;
 const SHORTEST_WINDOW: usize = 500;
+/// With more, a bottleneck decides, and what helps it are moves too long for any window.
+const MOST_LOTS_PER_MACHINE: f64 = 1.5;
 
 pub struct GraphEngine<'a> {
     problem: &'a Problem,
@@ -61,8 +63,10 @@ impl<'a> GraphEngine<'a> {
 
     /// How many nodes one tabu search works on.
     fn window(&self) -> usize {
-        let window = (WINDOW_PER_MACHINE * self.problem.machines.len()).max(SHORTEST_WINDOW);
-        if self.operation_count > 3 * window { window } else { usize::MAX }
+        let (lots, machines) = (self.problem.lots.len(), self.problem.machines.len());
+        let window = (WINDOW_PER_MACHINE * machines).max(SHORTEST_WINDOW);
+        let is_square = lots as f64 <= MOST_LOTS_PER_MACHINE * machines as f64;
+        if is_square && self.operation_count > 2 * window { window } else { usize::MAX }
     }
 
     fn time(&self, ticks: Ticks) -> Time {
@@ -122,7 +126,7 @@ impl Engine for GraphEngine<'_> {
         let operations = self.operation_count as f64;
         let slowdown = if self.problem.has_machine_choices() { 2.0 } else { 1.0 };
         Appetite {
-            steps_per_second: 2e8 / (operations.min(1.5 * self.window() as f64) + 50.0) / slowdown,
+            steps_per_second: 2e8 / (operations.min(1.2 * self.window() as f64) + 50.0) / slowdown,
             steps_per_child: 40.0 * operations / slowdown,
             divides: self.window() < usize::MAX,
             steps_per_founder: 0.0,

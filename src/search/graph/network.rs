@@ -53,6 +53,9 @@ pub struct Network<'a> {
     pub queues: Vec<Vec<Link>>,
     /// The last nodes of the lots that nothing waits for.
     pub sinks: Vec<Link>,
+    /// Where a path can leave a window that is not the whole: each machine's last node in it, and
+    /// then every node that it can leave by another arc.
+    pub exits: Vec<Link>,
     pub marks: Vec<bool>,
     pub displaced: Vec<Link>,
 }
@@ -100,6 +103,24 @@ impl Network<'_> {
     pub fn look_at(&mut self, window: Range<usize>) {
         self.window = window;
         self.retime(self.window.start, self.window.end - 1);
+        if !self.is_all_in_window() {
+            let lasts = ids_of(&self.queues).map(|machine| self.last_in_window(machine));
+            let others = self.order[self.window.clone()].iter().filter(|&&it| self.leads_out(it));
+            self.exits = lasts.chain(others.copied()).collect();
+        }
+    }
+
+    /// By an arc that no move changes.
+    fn leads_out(&self, link: Link) -> bool {
+        let Node { job_next, machine_next, .. } = *self.node(link);
+        let is_outside = |next| self.rank(next) >= self.window.end;
+        job_next == NOTHING
+            || is_outside(job_next)
+            || (self.label(link).machine.is_none() && is_outside(machine_next))
+    }
+
+    fn last_in_window(&self, machine: MachineId) -> Link {
+        self.queues[machine][self.queue_in_window(machine)].last().copied().unwrap_or(NOTHING)
     }
 
     /// The part of a machine's queue that is in the window.
@@ -139,6 +160,7 @@ impl Network<'_> {
 
     /// Moves an operation to `mode`'s machine, right after `after`. That must make no cycle.
     pub fn relocate(&mut self, link: Link, mode: ModeId, after: Link) {
+        let home = self.label(link).machine;
         self.unlink(link);
         let machine = self.engine.problem.modes[mode].machine;
         let label = &mut self.labels[link as usize];
@@ -155,6 +177,11 @@ impl Network<'_> {
             (rank, rank)
         };
         self.retime(first, last);
+        if !self.is_all_in_window() {
+            for machine in home.into_iter().filter(|&home| home != machine).chain([machine]) {
+                self.exits[machine.index()] = self.last_in_window(machine);
+            }
+        }
         debug_assert!(self.is_timed());
     }
 
@@ -184,7 +211,10 @@ impl Network<'_> {
                 .iter()
                 .all(|&it| it == NOTHING || self.rank(it) < self.rank(link))
         };
-        before == self.nodes && self.order.iter().all(is_ordered)
+        let longest = self.order[self.window.clone()].iter().map(|&link| self.through(link)).max();
+        before == self.nodes
+            && self.order.iter().all(is_ordered)
+            && longest == Some(self.longest_path())
     }
 
     fn unlink(&mut self, link: Link) {

@@ -48,10 +48,10 @@ impl Network<'_> {
 
     /// Every longest path has one of these.
     fn landmarks(&self) -> &[Link] {
-        if self.is_all_in_window() { &self.sinks } else { &self.order[self.window.clone()] }
+        if self.is_all_in_window() { &self.sinks } else { &self.exits }
     }
 
-    fn through(&self, link: Link) -> Time {
+    pub fn through(&self, link: Link) -> Time {
         let node = self.node(link);
         node.end - node.duration + node.tail
     }

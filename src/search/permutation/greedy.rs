@@ -6,14 +6,19 @@ use super::{
     Permutation,
     kernel::{BLOCK, Kernel, Scratch},
     line::{Job, Line, Time},
+    runs,
 };
 use crate::search::{Effort, Rng};
 
 /// The jobs that one round takes out and puts back.
 const REMOVED: usize = 4;
+/// With setups, this share of the rounds moves a run of neighbours instead,
+const RUN_MOVES: f64 = 0.6;
+/// of up to this many.
+const LONGEST_RUN: usize = 8;
 /// As shares of the mean processing time. Setups make the landscape rougher.
 const TEMPERATURE: f64 = 0.04;
-const TEMPERATURE_WITH_SETUPS: f64 = 0.08;
+const TEMPERATURE_WITH_SETUPS: f64 = 0.09;
 
 pub struct Inserter<'a> {
     line: &'a Line,
@@ -38,21 +43,16 @@ impl<'a> Inserter<'a> {
         }
     }
 
-    /// Takes a few jobs out, puts them back, descends, and accepts the result as annealing would.
+    /// Disturbs the order, descends, and accepts the result as annealing would.
     pub fn iterate(&mut self, mut current: Permutation, effort: &mut Effort) -> Permutation {
         let line = self.line;
         let mean_time = line.times.iter().sum::<Time>() as f64 / line.times.len() as f64;
         let temperature = if line.has_setups() { TEMPERATURE_WITH_SETUPS } else { TEMPERATURE };
         self.descend(&mut current, effort);
-        let (mut best, mut candidate, mut removed) = (current.clone(), current.clone(), Vec::new());
+        let (mut best, mut candidate) = (current.clone(), current.clone());
         while (0..REMOVED).all(|_| effort.step()) {
             candidate.order.clone_from(&current.order);
-            removed.clear();
-            for _ in 0..REMOVED.min(line.jobs) {
-                removed
-                    .push(candidate.order.remove(self.rng.random_range(0..candidate.order.len())));
-            }
-            self.insert_all(&mut candidate, &removed);
+            self.disturb(&mut candidate);
             self.descend(&mut candidate, effort);
             let allowance = -temperature * mean_time * f64::from(self.rng.random::<f32>().ln());
             if candidate.makespan as f64 <= current.makespan as f64 + allowance {
@@ -63,6 +63,18 @@ impl<'a> Inserter<'a> {
             }
         }
         best
+    }
+
+    fn disturb(&mut self, permutation: &mut Permutation) {
+        let (line, order) = (self.line, &mut permutation.order);
+        if line.has_setups() && line.jobs > LONGEST_RUN && self.rng.random_bool(RUN_MOVES) {
+            let length = self.rng.random_range(2..=LONGEST_RUN);
+            let first = self.rng.random_range(0..=line.jobs - length);
+            return runs::relocate(line, permutation, first..first + length);
+        }
+        let remove = |_| order.remove(self.rng.random_range(0..order.len()));
+        let removed: Vec<_> = (0..REMOVED.min(line.jobs)).map(remove).collect();
+        self.insert_all(permutation, &removed);
     }
 
     /// Makes the best move of each block in turn, until none has one that gains. A move that

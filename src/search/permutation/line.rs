@@ -78,14 +78,20 @@ impl Line {
     pub fn makespan(&self, order: &[Job]) -> Time {
         let (mut ends, mut previous) = (vec![0; self.machines], self.edge());
         for &job in order {
-            let mut ready = 0;
-            for (machine, (end, time)) in ends.iter_mut().zip(self.times_of(job)).enumerate() {
-                ready = (*end + self.setup(previous, job, machine)).max(ready) + time;
-                *end = ready;
-            }
+            self.append(&mut ends, previous, job);
             previous = job;
         }
         ends[self.machines - 1]
+    }
+
+    /// Moves the machines' `ends` on from `previous` to `job`.
+    #[inline]
+    pub fn append(&self, ends: &mut [Time], previous: Job, job: Job) {
+        let mut ready = 0;
+        for (machine, (end, time)) in ends.iter_mut().zip(self.times_of(job)).enumerate() {
+            ready = (*end + self.setup(previous, job, machine)).max(ready) + time;
+            *end = ready;
+        }
     }
 
     /// No order takes longer. A longest path enters each job once from the job before, and each

@@ -5,6 +5,7 @@ mod greedy;
 pub mod isa;
 pub mod kernel;
 pub mod line;
+mod runs;
 #[cfg(test)]
 mod tests;
 
@@ -18,7 +19,7 @@ use super::{
     sequence::{self, Sequence, left_shift},
 };
 use crate::model::{Id, LotId, ModeId, Problem, Schedule, Score, Ticks};
-use beam::{Beam, NODES_PER_STEP};
+use beam::Beams;
 use greedy::Inserter;
 use isa::InstructionSet;
 use kernel::Kernel;
@@ -26,19 +27,16 @@ use line::{Job, Line, Time};
 
 /// NEH is quadratic in the jobs. Past this many cells of work, the first orders are only sorted.
 const MOST_NEH_WORK: usize = 30_000_000;
-/// A beam remembers a link for each node, and may have this many: some 50 MB.
-const MOST_BEAM_NODES: usize = 4_000_000;
-/// On a shorter line, insertion alone does better.
-const FEWEST_BEAM_JOBS: usize = 40;
-const MOST_CAUTION: f32 = 0.01;
+/// With setups, a blend breaks up good neighbours, so this share of the children copy their better parent.
+const COPYING: f64 = 0.6;
 
 pub struct PermutationEngine<'a> {
     problem: &'a Problem,
     line: Line,
     /// The ticks in one [`Time`].
     unit: Ticks,
-    instructions: InstructionSet,
     kernel: Box<dyn Kernel>,
+    beams: Option<Beams>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -49,6 +47,12 @@ pub struct Permutation {
     founder: Option<usize>,
 }
 
+impl Permutation {
+    fn on(line: &Line, order: Vec<Job>) -> Self {
+        Self { makespan: line.makespan(&order), order, founder: None }
+    }
+}
+
 impl<'a> PermutationEngine<'a> {
     /// For a problem that the graph engine would suit, were lots free to overtake.
     pub fn new(problem: &'a Problem, instructions: InstructionSet) -> Option<Self> {
@@ -56,9 +60,9 @@ impl<'a> PermutationEngine<'a> {
         Some(Self {
             problem,
             kernel: kernel::for_line(&line, instructions),
+            beams: Beams::for_line(&line, instructions),
             line,
             unit: problem.granularity(),
-            instructions,
         })
     }
 
@@ -77,7 +81,7 @@ impl<'a> PermutationEngine<'a> {
     }
 
     pub fn permutation(&self, order: Vec<Job>) -> Permutation {
-        Permutation { makespan: self.line.makespan(&order), order, founder: None }
+        Permutation::on(&self.line, order)
     }
 
     /// The jobs by their total times, longest first. `noise` stretches each by up to that share.
@@ -106,29 +110,6 @@ impl<'a> PermutationEngine<'a> {
         };
         (0..self.line.edge()).sorted_by_cached_key(&mut key).collect()
     }
-
-    fn wants_beams(&self) -> bool {
-        !self.line.has_setups() && self.line.jobs >= FEWEST_BEAM_JOBS
-    }
-
-    /// Spends most of the effort on beams that grow, each pruned by the best order so far.
-    fn beams(&self, mut best: Permutation, founder: usize, effort: &mut Effort) -> Permutation {
-        // A short line needs more daring. Each founder takes its own view of how much.
-        let caution = (MOST_CAUTION * (self.line.jobs as f32 / 200.0).powi(2)).min(MOST_CAUTION);
-        let temper = [1.0, 2.0, 0.5, 3.0][founder % 4] * (1.0 + 0.1 * (founder / 4) as f32);
-        let beam = Beam::new(&self.line, self.instructions, caution * temper);
-        let nodes = (effort.left() as usize * NODES_PER_STEP * 3 / 4).min(MOST_BEAM_NODES);
-        for width in [64, 16, 5, 1]
-            .map(|share| nodes / self.line.jobs / share)
-            .into_iter()
-            .filter(|&width| width > 0)
-        {
-            let found =
-                beam.search(width, best.makespan, effort).map(|order| self.permutation(order));
-            best = found.filter(|found| found.makespan < best.makespan).unwrap_or(best);
-        }
-        best
-    }
 }
 
 impl Engine for PermutationEngine<'_> {
@@ -149,6 +130,9 @@ impl Engine for PermutationEngine<'_> {
     /// Runs of jobs that follow one another in both parents stay whole, and are sorted by a blend of
     /// their positions.
     fn cross(&self, [first, second]: [&Permutation; 2], rng: &mut Rng) -> Permutation {
+        if self.line.has_setups() && rng.random_bool(COPYING) {
+            return if first.makespan <= second.makespan { first } else { second }.clone();
+        }
         let ([own, other], share) =
             ([first, second].map(|it| order::positions(&it.order)), rng.random_range(0.3..0.7));
         let blocks = first.order.chunk_by(|&a, &b| other[a as usize] + 1 == other[b as usize]);
@@ -162,8 +146,8 @@ impl Engine for PermutationEngine<'_> {
     }
 
     fn improve(&self, mut start: Permutation, rng: &mut Rng, effort: &mut Effort) -> Permutation {
-        if let Some(founder) = start.founder.take().filter(|_| self.wants_beams()) {
-            start = self.beams(start, founder, effort);
+        if let Some((founder, beams)) = start.founder.take().zip(self.beams.as_ref()) {
+            start = beams.improve(&self.line, start, founder, rng, effort);
         }
         Inserter::new(&self.line, &*self.kernel, rng).iterate(start, effort)
     }
@@ -194,7 +178,7 @@ impl Engine for PermutationEngine<'_> {
             steps_per_second: 5e8 / (cells + 10.0 * jobs) / slowdown,
             steps_per_child: 4.0 * jobs * jobs,
             divides: false,
-            steps_per_founder: if self.wants_beams() { MOST_BEAM_NODES as f64 / 5.0 } else { 0.0 },
+            steps_per_founder: self.beams.as_ref().map_or(0.0, |_| Beams::appetite(&self.line)),
             patience: (self.line.jobs as u32).max(12),
         }
     }

@@ -1,7 +1,7 @@
 use rand::SeedableRng;
 
 use super::*;
-use crate::{search::sequence::left_shift, testing::*};
+use crate::testing::*;
 
 #[test]
 fn a_seed_gives_the_same_orders_with_every_instruction_set() {
@@ -27,19 +27,18 @@ fn a_seed_gives_the_same_orders_with_every_instruction_set() {
 }
 
 #[test]
-fn a_wide_beam_finds_the_best_of_all_orders() {
-    let problem = model(&flow_line(7, 4, false, 1.0));
+fn a_run_goes_to_the_best_of_its_other_places() {
+    let problem = model(&flow_line(9, 3, true, 1.0));
     let engine = PermutationEngine::new(&problem, InstructionSet::widest()).unwrap();
-    let best = (0..7).permutations(7).map(|order| engine.line.makespan(&order)).min().unwrap();
-    let beam = Beam::new(&engine.line, engine.instructions, MOST_CAUTION);
-    let found =
-        engine.permutation(beam.search(5040, 9999, &mut Effort::undisturbed(u32::MAX)).unwrap());
-    assert_eq!(
-        (found.makespan, left_shift::decode(&problem, &engine.sequence(&found.order)).1),
-        (best, best as Ticks * engine.unit)
-    );
-    assert_checks(&problem, engine.schedule(&found), engine.score(&found));
-    assert_eq!(beam.search(5040, best, &mut Effort::undisturbed(u32::MAX)), None);
+    for (start, end) in (0..=9).tuple_combinations().filter(|&it| it != (0, 9)) {
+        let (run, rest): (Vec<Job>, Vec<Job>) = (0..9).partition(|it| (start..end).contains(it));
+        let at = |place| engine.line.makespan(&[&rest[..place], &run, &rest[place..]].concat());
+        let best = (0..=rest.len()).filter(|&place| place != start as usize).map(at).min();
+        let mut moved = engine.permutation((0..9).collect());
+        runs::relocate(&engine.line, &mut moved, start as usize..end as usize);
+        assert_eq!(Some(moved.makespan), best);
+        assert_checks(&problem, engine.schedule(&moved), engine.score(&moved));
+    }
 }
 
 #[test]

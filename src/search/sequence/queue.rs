@@ -95,7 +95,7 @@ impl<K: Ord + Copy> Queue<K> {
             (self.reckoned, self.choices_since) = (now.max(0), 0);
             let renewed =
                 |Reverse((_, waiting))| Reverse((priority(waiting, self.reckoned), waiting));
-            self.present = self.present.drain().map(renewed).collect();
+            self.present = std::mem::take(&mut self.present).into_iter().map(renewed).collect();
         }
         let Reverse((_, chosen)) = self.present.pop()?;
         self.durations.remove(&(chosen.duration, chosen.lot));

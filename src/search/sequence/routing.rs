@@ -12,9 +12,7 @@ const WORK_ALLOWED: usize = 1_000_000;
 
 /// The modes of one plan for each lot.
 pub fn balance(problem: &Problem, rng: &mut Rng) -> Vec<Vec<ModeId>> {
-    let can_run = problem.modes.iter().map(|mode| problem.can_run(mode)).collect();
-    let mut balancer =
-        Balancer { problem, can_run, loads: vec![0.0; problem.machines.len()], power: 2 };
+    let mut balancer = Balancer { problem, loads: vec![0.0; problem.machines.len()], power: 2 };
     let mut routes = vec![Vec::new(); problem.lots.len()];
     let mut lots: Vec<LotId> = ids_of(&problem.lots).collect();
     let has_choices = problem.has_machine_choices() || problem.has_plan_choices();
@@ -33,8 +31,6 @@ pub fn balance(problem: &Problem, rng: &mut Rng) -> Vec<Vec<ModeId>> {
 
 struct Balancer<'a> {
     problem: &'a Problem,
-    /// By mode.
-    can_run: Vec<bool>,
     loads: Vec<f64>,
     power: i32,
 }
@@ -50,21 +46,28 @@ impl Balancer<'_> {
         let problem = self.problem;
         let (mut total, mut route) = (0.0, Vec::new());
         for operation in problem.plans[plan].operations.iter() {
-            let modes = problem.operations[operation].modes.iter().map(|id| (self.cost(id), id));
-            if let Some((cost, mode)) = modes.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                total += cost;
-                route.push(mode);
-                self.shift_load(&[mode], 1.0);
-            }
+            let (cost, mode) = self.cheapest_mode(operation);
+            total += cost;
+            route.push(mode);
+            self.shift_load(&[mode], 1.0);
         }
         self.shift_load(&route, -1.0);
         (total, route)
     }
 
+    /// The cost is infinite where no mode can run.
+    fn cheapest_mode(&self, operation: OperationId) -> (f64, ModeId) {
+        let (problem, modes) = (self.problem, self.problem.operations[operation].modes);
+        let priced = || modes.iter().map(|mode| (self.cost(mode), mode));
+        let by_cost = |a: &(f64, ModeId), b: &(f64, ModeId)| a.0.total_cmp(&b.0);
+        // Nearly all can, and it takes a calendar to tell.
+        let can_run = |&(_, mode): &(f64, ModeId)| problem.can_run(&problem.modes[mode]);
+        (priced().min_by(by_cost).filter(can_run))
+            .or_else(|| priced().filter(can_run).min_by(by_cost))
+            .unwrap_or((f64::INFINITY, modes.first()))
+    }
+
     fn cost(&self, mode: ModeId) -> f64 {
-        if !self.can_run[mode] {
-            return f64::INFINITY;
-        }
         let Mode { machine, duration, .. } = self.problem.modes[mode];
         let load = self.loads[machine];
         (load + duration as f64).powi(self.power) - load.powi(self.power)

@@ -16,6 +16,14 @@ const FORESIGHT: [f64; 2] = [4.0, 20.0];
 /// In operations. The active scheme gives better schedules, but past this the first would come late.
 const LARGEST_ACTIVE: usize = 50_000;
 
+/// Of a lot that waits to run in `mode`.
+#[derive(Clone, Copy)]
+struct Urgency {
+    mode: ModeId,
+    latest_start: f64,
+    when_late: f64,
+}
+
 /// It knows nothing of deadlines, nor of what waits for a job.
 pub fn suits(problem: &Problem) -> bool {
     let is_plain = |job: &Job| job.deadline.is_none() && job.successors.is_empty();
@@ -36,6 +44,8 @@ pub fn dispatch(
     let routes = routing::balance(problem, rng);
     let foresight =
         step * FORESIGHT.get(index).copied().unwrap_or_else(|| 50_f64.powf(rng.random()));
+    // A lot's figures are asked for again and again while it waits, so they are kept at hand.
+    let mut urgencies: Vec<Option<Urgency>> = vec![None; problem.lots.len()];
     let mut work_left = vec![0.0; problem.operations.len()];
     for route in &routes {
         route.iter().rev().map(|&mode| &problem.modes[mode]).fold(0.0, |later, mode| {
@@ -44,11 +54,15 @@ pub fn dispatch(
             work_left[mode.operation]
         });
     }
-    let priority = |Waiting { lot, mode, .. }, now| {
-        let (job, work) =
-            (&problem.jobs[problem.lots[lot].job], work_left[problem.modes[mode].operation]);
-        let slack = (job.due.unwrap_or(FOREVER) - now) as f64 - work;
-        sortable(slack.max(0.0) / foresight - (job.weight / (work + 1.0)).ln())
+    let priority = |Waiting { lot, mode, .. }, now: Ticks| {
+        let urgency = urgencies[lot].filter(|it| it.mode == mode).unwrap_or_else(|| {
+            let job = &problem.jobs[problem.lots[lot].job];
+            let work = work_left[problem.modes[mode].operation];
+            let latest_start = job.due.unwrap_or(FOREVER) as f64 - work;
+            Urgency { mode, latest_start, when_late: (job.weight / (work + 1.0)).ln() }
+        });
+        urgencies[lot] = Some(urgency);
+        sortable((urgency.latest_start - now as f64).max(0.0) / foresight - urgency.when_late)
     };
     let policy = Policy {
         scheme: if problem.operations.len() <= LARGEST_ACTIVE {

@@ -8,11 +8,14 @@
 use itertools::izip;
 use pulp::{Simd, WithSimd};
 
-use super::{
-    isa::{Aligned, InstructionSet},
-    line::{Job, Line, Time},
+use super::{Link, Shortlist, every_bit, for_each_bit, job_vectors, order_of};
+use crate::search::{
+    Effort,
+    permutation::{
+        isa::{Aligned, InstructionSet},
+        line::{Job, Line, Time},
+    },
 };
-use crate::search::Effort;
 
 /// Widening this many partial orders costs about one scan of the insertion kernel.
 pub const NODES_PER_STEP: usize = 8;
@@ -45,23 +48,11 @@ struct Level {
     unplaced: Vec<u64>,
 }
 
-/// A partial order, as a job added to one of the last level.
-#[derive(Clone, Copy)]
-struct Link {
-    parent: u32,
-    job: Job,
-    /// 0 for the front, 1 for the back.
-    side: u8,
-}
-
 impl<'a> Beam<'a> {
     pub fn new(line: &'a Line, instructions: InstructionSet, caution: f32) -> Self {
         let lanes = instructions.vector_bytes() / size_of::<f32>();
-        let cells = itertools::iproduct!((0..line.jobs).step_by(lanes), 0..line.machines, 0..lanes);
-        let time = |(first, machine, lane)| {
-            line.times.get((first + lane) * line.machines + machine).map_or(0.0, |&it| it as f32)
-        };
-        Self { line, instructions, times: Aligned::of(cells.map(time)), lanes, caution }
+        let times = job_vectors(line, instructions, |job, machine| line.times_of(job)[machine]);
+        Self { line, instructions, times, lanes, caution }
     }
 
     /// An order that should beat `to_beat`; `None` where none was found, or the effort ran out.
@@ -99,7 +90,7 @@ impl<'a> Beam<'a> {
             history.push(Some(shortlist.into_links()).filter(|links| !links.is_empty())?);
             level = self.next_level(&level, &history[depth]);
         }
-        Some(best_order(&history))
+        Some(order_of(&history, 0))
     }
 
     fn root(&self) -> Level {
@@ -113,10 +104,7 @@ impl<'a> Beam<'a> {
                     remaining: load(machine),
                 })
                 .collect(),
-            unplaced: (0..jobs)
-                .step_by(64)
-                .map(|first| u64::MAX >> (first + 64).saturating_sub(jobs))
-                .collect(),
+            unplaced: every_bit(jobs),
         }
     }
 
@@ -253,59 +241,4 @@ fn idling<'a, S: Simd, const SIDE: usize>(
         total = simd.add_f32s(total, simd.div_f32s(idled, ready));
     }
     total
-}
-
-#[inline(always)]
-fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
-    for (index, &word) in words.iter().enumerate() {
-        let mut rest = word;
-        while rest != 0 {
-            visit(64 * index + rest.trailing_zeros() as usize);
-            rest &= rest - 1;
-        }
-    }
-}
-
-/// Keeps the links with the lowest guides.
-struct Shortlist {
-    width: usize,
-    entries: Vec<(f32, Link)>,
-    /// Nothing from here up can make the list.
-    threshold: f32,
-}
-
-impl Shortlist {
-    fn new(width: usize) -> Self {
-        Self { width, entries: Vec::with_capacity(2 * width), threshold: f32::INFINITY }
-    }
-
-    fn offer(&mut self, guide: f32, link: Link) {
-        self.entries.push((guide, link));
-        if self.entries.len() == 2 * self.width {
-            self.threshold =
-                self.entries.select_nth_unstable_by(self.width, |a, b| a.0.total_cmp(&b.0)).1.0;
-            self.entries.truncate(self.width);
-        }
-    }
-
-    /// Best first, so that the next level's threshold falls early.
-    fn into_links(mut self) -> Vec<Link> {
-        self.entries.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        self.entries.iter().take(self.width).map(|&(_, link)| link).collect()
-    }
-}
-
-/// Follows the best whole order back to the root, which goes from its middle outward.
-fn best_order(history: &[Vec<Link>]) -> Vec<Job> {
-    let (mut order, mut node) = (std::collections::VecDeque::new(), 0);
-    for links in history.iter().rev() {
-        let Link { parent, job, side } = links[node];
-        if side == 0 {
-            order.push_front(job)
-        } else {
-            order.push_back(job)
-        }
-        node = parent as usize;
-    }
-    order.into()
 }

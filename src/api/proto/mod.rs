@@ -1,5 +1,7 @@
 //! The types that `build.rs` generates from `proto/`, with their canonical JSON.
 
+mod number;
+
 pub use generated::{
     google::protobuf::{Duration, Timestamp},
     shopwright::v1::*,
@@ -24,6 +26,8 @@ mod generated {
 
     pub mod shopwright {
         pub mod v1 {
+            use super::super::super::number::Number;
+
             tonic::include_proto!("shopwright.v1");
             tonic::include_proto!("shopwright.v1.serde");
         }

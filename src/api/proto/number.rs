@@ -1,0 +1,50 @@
+//! A number in protobuf's JSON, which may be in quotes.
+//!
+//! `build.rs` puts this in place of pbjson's own, which formats and discards an error for every
+//! number that is not: a third of the time to read a large problem.
+
+use std::{fmt, marker::PhantomData, str::FromStr};
+
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error, IntoDeserializer, Visitor};
+
+const REMEDY: &str = "expected a number here, such as 12 or 1.5, and a whole one for a count";
+
+pub struct Number<T>(pub T);
+
+impl<'de, T: DeserializeOwned + FromStr> Deserialize<'de> for Number<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Reader(PhantomData)).map(Self)
+    }
+}
+
+struct Reader<T>(PhantomData<T>);
+
+impl<T: DeserializeOwned + FromStr> Visitor<'_> for Reader<T> {
+    type Value = T;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a number here, such as 12 or 1.5")
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<T, E> {
+        convert(number)
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<T, E> {
+        convert(number)
+    }
+
+    fn visit_f64<E: Error>(self, number: f64) -> Result<T, E> {
+        convert(number)
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<T, E> {
+        text.parse().map_err(|_| E::custom(REMEDY))
+    }
+}
+
+fn convert<'de, T: DeserializeOwned, E: Error>(
+    number: impl IntoDeserializer<'de, E>,
+) -> Result<T, E> {
+    T::deserialize(number.into_deserializer()).map_err(|_| E::custom(REMEDY))
+}

@@ -1,0 +1,50 @@
+use itertools::Itertools;
+use rand::SeedableRng;
+
+use super::*;
+use crate::{
+    search::{Engine, permutation::PermutationEngine},
+    testing::*,
+};
+
+#[test]
+fn a_wide_beam_finds_the_best_of_all_orders() {
+    for (has_setups, instructions) in
+        iproduct!([false, true], InstructionSet::available().collect_vec())
+    {
+        let problem = model(&flow_line(7, 4, has_setups, 1.0));
+        let engine = PermutationEngine::new(&problem, instructions).unwrap();
+        let (line, effort) = (&engine.line, &mut Effort::undisturbed(u32::MAX));
+        let best = (0..7).permutations(7).map(|order| line.makespan(&order)).min().unwrap();
+        let order = if has_setups {
+            SetupBeam::new(line, instructions).search(
+                line,
+                5040,
+                &mut Rng::seed_from_u64(1),
+                effort,
+            )
+        } else {
+            let beam = Beam::new(line, instructions, MOST_CAUTION);
+            assert_eq!(beam.search(5040, best, effort), None);
+            beam.search(5040, 9999, effort)
+        };
+        let found = engine.permutation(order.unwrap());
+        assert_eq!(found.makespan, best);
+        assert_checks(&problem, engine.schedule(&found), engine.score(&found));
+    }
+}
+
+#[test]
+fn a_job_that_is_dear_to_reach_has_that_much_more_toll() {
+    let problem = model(&flow_line(12, 2, true, 1.0));
+    let mut line = Line::of(&problem).unwrap();
+    let gap = |line: &Line| {
+        let tolls = tolls::Toll::of_all(line);
+        tolls[3].entering - tolls[4].entering
+    };
+    let before = gap(&line);
+    for (from, machine) in iproduct!(0..12, 0..2) {
+        line.setups[(from * 13 + 3) * 2 + machine] += 20;
+    }
+    assert!((gap(&line) - before - 20.0).abs() < 2.0, "{before} {}", gap(&line));
+}

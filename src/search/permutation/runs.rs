@@ -1,0 +1,53 @@
+//! Moving several neighbouring jobs as one, which keeps the short setups between them.
+
+use std::ops::Range;
+
+use super::{
+    Permutation,
+    line::{Job, Line, Time},
+};
+
+/// Moves the jobs at `run` to the best of their other places, even where that is worse. There must
+/// be other jobs.
+pub fn relocate(line: &Line, permutation: &mut Permutation, run: Range<usize>) {
+    let (order, machines) = (&mut permutation.order, line.machines);
+    let moved: Vec<Job> = order.drain(run.clone()).collect();
+    let tails = tails(line, order);
+    let (mut heads, mut ends) = (vec![0; machines], vec![0; machines]);
+    let (mut previous, mut best) = (line.edge(), (Time::MAX, run.start));
+    for (position, tails) in tails.chunks(machines).enumerate() {
+        let next = order.get(position).copied().unwrap_or(line.edge());
+        if position != run.start {
+            ends.copy_from_slice(&heads);
+            let last = moved.iter().fold(previous, |previous, &job| {
+                line.append(&mut ends, previous, job);
+                job
+            });
+            let through = |it: usize| ends[it] + line.setup(last, next, it) + tails[it];
+            best = best.min(((0..machines).map(through).fold(0, Time::max), position));
+        }
+        if position < order.len() {
+            line.append(&mut heads, previous, next);
+            previous = next;
+        }
+    }
+    order.splice(best.1..best.1, moved);
+    permutation.makespan = best.0;
+    debug_assert_eq!(permutation.makespan, line.makespan(order));
+}
+
+/// By position and machine: the longest path from there to the end, and then a row of zeros.
+fn tails(line: &Line, order: &[Job]) -> Vec<Time> {
+    let (machines, mut next) = (line.machines, line.edge());
+    let mut tails = vec![0; (order.len() + 1) * machines];
+    for (position, &job) in order.iter().enumerate().rev() {
+        let (row, later) = tails[position * machines..].split_at_mut(machines);
+        let mut rest = 0;
+        for (machine, time) in line.times_of(job).iter().enumerate().rev() {
+            rest = (later[machine] + line.setup(job, next, machine)).max(rest) + time;
+            row[machine] = rest;
+        }
+        next = job;
+    }
+    tails
+}
