@@ -4,6 +4,7 @@
 //! more room: earlier completions, most of all near a due date or the end, and less machine time.
 //! All costs here are per tick, where the problem's weights are per unit.
 
+use super::blur::Blur;
 use crate::model::{hours::FOREVER, *};
 
 /// A job's delay reaches the makespan about this often.
@@ -81,6 +82,8 @@ struct Goal {
 pub struct Prices<'a> {
     problem: &'a Problem,
     goals: Vec<Goal>,
+    /// The clock by which jobs are late.
+    pub blur: Blur<'a>,
     weights: Metrics,
     /// The length of a typical operation.
     pub step: f64,
@@ -129,6 +132,7 @@ impl<'a> Prices<'a> {
         Self {
             problem,
             goals: problem.jobs.iter().map(goal).collect(),
+            blur: Blur::default(),
             weights,
             step,
             rate,
@@ -173,7 +177,8 @@ impl<'a> Prices<'a> {
     #[inline]
     pub fn charge_job(&self, job: JobId, time: Ticks, sign: f64, tally: &mut Tally) {
         let (Goal { due, deadline, weight }, weights) = (self.goals[job], &self.weights);
-        let (lateness, elapsed) = ((time - due) as f64, (time - self.problem.now) as f64);
+        let (lateness, elapsed) =
+            (self.blur.of(time) - due as f64, (time - self.problem.now) as f64);
         let (tardiness, is_late) = (lateness.max(0.0), f64::from(u8::from(time > due)));
         let earliness = if due == FOREVER { 0.0 } else { tardiness - lateness };
         let cost = weights.total_tardiness * tardiness

@@ -2,6 +2,7 @@
 //! calendars, setups, resources and pins.
 
 mod anneal;
+mod blur;
 mod cost;
 mod decoder;
 mod fit;
@@ -12,6 +13,7 @@ mod pool;
 mod postpone;
 mod reroute;
 mod shop;
+mod stages;
 mod walk;
 
 use rand::RngExt;
@@ -22,12 +24,12 @@ use super::{
     sequence::{self, Individual, Sequence, Timer},
 };
 use crate::model::{hours::FOREVER, *};
-use anneal::Freedom;
 use cost::Prices;
 use decoder::Decoder;
 use line_up::line_up;
 use postpone::{Postponer, wish};
 use shop::Shop;
+use stages::{Stage, Stages};
 use walk::Walk;
 
 /// The share of children that are spliced. A blend breaks up batches.
@@ -38,6 +40,7 @@ pub struct TimelineEngine<'a> {
     /// The length of a typical operation, in ticks.
     step: f64,
     operation_count: usize,
+    stages: Stages<'a>,
 }
 
 #[derive(Clone)]
@@ -55,10 +58,12 @@ impl<'a> TimelineEngine<'a> {
             .filter(|&it| it > 0);
         let step =
             durations.clone().map(|it| it as f64).sum::<f64>() / durations.count().max(1) as f64;
+        let step = step.max(1.0);
         Self {
             shop: Shop::new(problem),
-            step: step.max(1.0),
+            step,
             operation_count: problem.operation_count(),
+            stages: Stages::new(problem, step),
         }
     }
 
@@ -115,15 +120,6 @@ impl<'a> TimelineEngine<'a> {
         }
         let pins: Vec<_> = problem.pins.iter().map(|pin| pin.placement).collect();
         self.timeline(line_up(problem, &sequence, &pins), holds)
-    }
-
-    /// The stages of annealing, each with the share of the effort at which it ends.
-    fn stages(&self) -> &'static [(Freedom, f64)] {
-        match (self.shop.problem.same_job_order, self.shop.pools.is_empty()) {
-            (false, _) => &[(Freedom::Any, 1.0)],
-            (true, true) => &[(Freedom::WholeLots, 1.0)],
-            (true, false) => &[(Freedom::WholeLots, 0.5), (Freedom::Interleaving, 1.0)],
-        }
     }
 
     fn timeline(&self, sequence: Sequence, holds: Vec<Ticks>) -> Timeline {
@@ -188,11 +184,13 @@ impl Engine for TimelineEngine<'_> {
             true => line_up(problem, &start.order.sequence, &self.schedule(&start).placements),
             false => start.order.sequence.clone(),
         };
-        for &stage in self.stages() {
+        for Stage { freedom, blur, until } in self.stages.for_child(&start, effort.maturity) {
+            let mut prices = self.prices(start.order.score, start.makespan);
+            prices.blur = blur;
             let walk = Walk::new(Decoder::new(shop, &prices, holds), sequence);
             (sequence, holds) = anneal::search(
                 walk,
-                stage,
+                (freedom, until),
                 postponer.as_mut().filter(|_| counts_earliness),
                 rng,
                 effort,
@@ -228,8 +226,10 @@ impl Engine for TimelineEngine<'_> {
         let operations = self.operation_count as f64;
         let passes =
             if self.shop.problem.objective.weights.total_earliness > 0.0 { 10.0 } else { 1.0 };
+        // An operation that needs resources is placed the slow way.
+        let care = if self.shop.pools.is_empty() { 1.0 } else { 2.5 };
         Appetite {
-            steps_per_second: 4e8 / (operations + 300.0) / passes,
+            steps_per_second: 4e8 / (operations + 300.0) / passes / care,
             steps_per_child: 130.0 * operations,
             steps_per_founder: 0.0,
             divides: false,
