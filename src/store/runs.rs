@@ -1,7 +1,7 @@
 //! One run: its row and its solution.
 
 use prost::Message;
-use sqlx::AssertSqlSafe;
+use sqlx::{AssertSqlSafe, FromRow, Row, any::AnyRow};
 
 use super::{Kind, Millis, Receipt, Store, Transaction, decode, millis};
 use crate::{
@@ -12,10 +12,9 @@ use crate::{
 pub(super) const SELECT_RUNS: &str = "SELECT run, traceparent, worker, lease_until, barren_attempts, \
     stop_asked, revision, heeded, saves FROM runs";
 
-#[derive(Clone, Debug, Default, sqlx::FromRow)]
+#[derive(Clone, Debug, Default)]
 pub struct RunRow {
     /// With no solution.
-    #[sqlx(try_from = "Vec<u8>")]
     pub run: proto::Run,
     /// The trace of the call that made it.
     pub traceparent: String,
@@ -34,11 +33,21 @@ pub struct RunRow {
     pub saves: i64,
 }
 
-impl TryFrom<Vec<u8>> for proto::Run {
-    type Error = prost::DecodeError;
-
-    fn try_from(bytes: Vec<u8>) -> Result<Self, Self::Error> {
-        Self::decode(&bytes[..])
+// Deriving this would compile the database drivers a second time, for the macro.
+impl FromRow<'_, AnyRow> for RunRow {
+    fn from_row(row: &AnyRow) -> sqlx::Result<Self> {
+        let run: Vec<u8> = row.try_get("run")?;
+        Ok(Self {
+            run: proto::Run::decode(&run[..]).map_err(|it| sqlx::Error::Decode(it.into()))?,
+            traceparent: row.try_get("traceparent")?,
+            worker: row.try_get("worker")?,
+            lease_until: row.try_get("lease_until")?,
+            barren_attempts: row.try_get("barren_attempts")?,
+            stop_asked: row.try_get("stop_asked")?,
+            revision: row.try_get("revision")?,
+            heeded: row.try_get("heeded")?,
+            saves: row.try_get("saves")?,
+        })
     }
 }
 
