@@ -30,7 +30,7 @@ impl From<&proto::Run> for Trial {
             objective: progress.best,
             lower_bound: progress.lower_bound,
             seconds: progress.elapsed.unwrap_or_default().as_secs_f64(),
-            breaks_rules: run.violations > 0,
+            breaks_rules: run.violation_count > 0,
         }
     }
 }
@@ -47,7 +47,8 @@ pub fn statistics(trials: &[Trial], best_known: Option<f64>) -> Option<proto::St
         runs: trials.len() as u32,
         best,
         mean,
-        deviation: (sum(&|it| (it.objective - mean).powi(2)) / (count - 1.0).max(1.0)).sqrt(),
+        standard_deviation: (sum(&|it| (it.objective - mean).powi(2)) / (count - 1.0).max(1.0))
+            .sqrt(),
         mean_seconds: sum(&|it| it.seconds) / count,
         reference,
         gap_percent: (mean == reference).then_some(0.0).or(gap),
@@ -74,7 +75,7 @@ mod tests {
                 runs: 3,
                 best: 8.0,
                 mean: 10.0,
-                deviation: 2.0,
+                standard_deviation: 2.0,
                 mean_seconds: 10.0,
                 reference: 8.0,
                 gap_percent: Some(25.0),

@@ -18,6 +18,9 @@ pub fn closed_time(
         })
     };
     let window = Window { start: ticks("start", start)?, end: ticks("end", end)? };
+    if window.length() <= 0 {
+        return Err(Fault::new("end", Reason::BadValue, "give an end after the start").into());
+    }
     let mut room = MOST_PERIODS;
     let list = |machine: MachineId| {
         let closed = problem.closed_time(machine, window);

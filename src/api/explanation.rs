@@ -50,12 +50,12 @@ pub fn explain(
             work: units(load.work),
             setups: units(load.setups),
             open: units(load.open),
-            utilisation: load.utilisation(),
+            utilization: load.utilization(),
         }
     };
     solution.machines = ids_of(&problem.machines).map(load).collect();
-    let busy = solution.machines.iter().filter(|load| load.utilisation > 0.0);
-    let fullest = busy.rev().max_by(|a, b| a.utilisation.total_cmp(&b.utilisation));
+    let busy = solution.machines.iter().filter(|load| load.utilization > 0.0);
+    let fullest = busy.rev().max_by(|a, b| a.utilization.total_cmp(&b.utilization));
     solution.bottleneck = fullest.map(|load| load.machine.clone()).unwrap_or_default();
 }
 

@@ -86,7 +86,7 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
     let operation = &problem.operations[placement.operation];
     let lot = &problem.lots[operation.lot];
     let former = problem.former(placement.operation);
-    let moved_from = former.map(|former| match &former.machine {
+    let former_machine = former.map(|former| match &former.machine {
         Ok(machine) if *machine == placement.machine => "",
         Ok(machine) => &problem.machines[*machine].name,
         Err(name) => name,
@@ -109,7 +109,7 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
             .plan_left_for(placement.operation)
             .map(|plan| problem.plans[plan].name.to_string())
             .unwrap_or_default(),
-        moved_from: moved_from.unwrap_or_default().into(),
+        former_machine: former_machine.unwrap_or_default().into(),
     }
 }
 

@@ -21,10 +21,12 @@ use crate::{api, settings::Settings};
 
 The exit status is 3 where the schedule breaks a rule."
 )]
+#[command(mut_arg("file", |file| file.index(1).required_unless_present("solution")))]
 pub struct Check {
     #[command(flatten)]
     problem: ProblemArgs,
     /// The schedule: a Solution, or a bare Schedule, as JSON
+    #[arg(index = 2)]
     solution: PathBuf,
     /// Write the scored solution to a .json, .csv, .xlsx, .svg or .html file, or with "-" as JSON to standard output. May be repeated
     #[arg(short, long, value_name = "FILE")]
@@ -33,6 +35,11 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, settings: &Settings) -> Result<Verdict, Failure> {
+        if self.problem.file.is_none() && self.problem.example.is_none() {
+            return Err(Failure::Input(
+                "give two files: the problem, and then its schedule".into(),
+            ));
+        }
         let outputs = Outputs::for_solution(self.output, self.problem.file.as_deref())?;
         let (problem, valid) = self.problem.load_valid(&settings.limits)?;
         let claimed = Input::read(&self.solution)?.file().solution(&settings.limits)?;
@@ -45,7 +52,7 @@ impl Check {
             && claimed.objective != solution.objective
         {
             output::note(&format!(
-                "warning: objective: given as {}, but it is {}",
+                "warning: objective: given as {}, but it is {}. A replan is checked with its --baseline and --now",
                 claimed.objective, solution.objective
             ));
         }

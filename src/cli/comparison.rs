@@ -7,6 +7,7 @@ use std::{
 
 use super::{
     Failure,
+    hint_args::HintArgs,
     input::{Input, ProblemArgs},
     output,
     search_args::{self, EffortArgs},
@@ -47,6 +48,8 @@ pub struct ComparisonArgs {
     best_known: Option<PathBuf>,
     #[command(flatten)]
     pub effort: EffortArgs,
+    #[command(flatten)]
+    hints: HintArgs,
 }
 
 pub struct NamedProblem {
@@ -89,7 +92,11 @@ impl ComparisonArgs {
     pub fn problems(&self, limits: &Limits) -> Result<Vec<NamedProblem>, Failure> {
         let records = self.best_known.as_deref().map(Input::read).transpose()?;
         let records = records.map(|input| input.file().best_known()).transpose()?;
-        let blank = || ProblemArgs { same_job_order: self.same_job_order, ..Default::default() };
+        let blank = || ProblemArgs {
+            same_job_order: self.same_job_order,
+            hints: self.hints.clone(),
+            ..Default::default()
+        };
         let instances = self.instances.iter().cloned().map(Some);
         let instances = instances.chain(self.instances.is_empty().then_some(None));
         let files = itertools::iproduct!(self.files.iter().cloned(), instances);
@@ -120,7 +127,7 @@ pub fn row(problem: &str, algorithm: &str, statistics: Option<proto::Statistics>
             it.runs.to_string(),
             number(it.best),
             format!("{:.1}", it.mean),
-            format!("{:.1}", it.deviation),
+            format!("{:.1}", it.standard_deviation),
             format!("{:.2}", it.mean_seconds),
             number(it.reference),
             it.gap_percent.map(|gap| format!("{gap:.2}")).unwrap_or_default(),
@@ -139,7 +146,7 @@ pub fn table(rows: Vec<Vec<String>>) -> Table {
         "runs",
         "best",
         "mean",
-        "deviation",
+        "std dev",
         "seconds",
         "reference",
         "gap %",

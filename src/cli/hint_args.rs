@@ -1,22 +1,25 @@
-//! Flags that say how to read a table.
+//! Flags that say how to read a file.
 
 use crate::{
     api::proto::{ColumnChoice, DateOrder, DecimalMark, TimeUnit},
     formats::Hints,
 };
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 pub struct HintArgs {
+    /// For a shop's numbers that could be read in two ways, such as or-library or flexible [default: the one that fits]
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    layout: Option<String>,
     /// What a column holds: job, operation, machine, duration, time-per-unit, time-unit, plan, part, quantity, family, release, due, weight or unused. May be repeated
     #[arg(long = "column", value_name = "FIELD=HEADER", value_parser = column, help_heading = HEADING)]
     columns: Vec<ColumnChoice>,
     /// The sheet that holds the table [default: the only one that has one]
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     sheet: Option<String>,
-    /// When the schedule starts, such as "2027-03-15 06:00". Dates need it
+    /// When the schedule starts, such as "2027-03-15 06:00". Dates need it. It replaces any that the file names
     #[arg(long, value_name = "TIME", help_heading = HEADING)]
     start_time: Option<String>,
-    /// The zone of the dates, such as Europe/Berlin [default: UTC]
+    /// The zone of the dates, such as Europe/Berlin [default: the file's, or UTC]
     #[arg(long, value_name = "ZONE", help_heading = HEADING)]
     time_zone: Option<String>,
     /// The unit of times that name none: seconds, minutes or hours
@@ -33,11 +36,12 @@ pub struct HintArgs {
     encoding: Option<String>,
 }
 
-const HEADING: &str = "Tables";
+const HEADING: &str = "Reading files";
 
 impl From<&HintArgs> for Hints {
     fn from(args: &HintArgs) -> Self {
         Self {
+            layout: args.layout.clone(),
             columns: args.columns.clone(),
             sheet: args.sheet.clone(),
             start_time: args.start_time.clone(),

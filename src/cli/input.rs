@@ -25,9 +25,6 @@ pub struct ProblemArgs {
     /// Which problem to take from a collection: its name, or its position from 1
     #[arg(long, value_name = "NAME")]
     pub instance: Option<String>,
-    /// For numbers that could be read in two ways, such as or-library or flexible [default: the one that fits]
-    #[arg(long, value_name = "NAME")]
-    pub layout: Option<String>,
     /// Keep one order of lots on every machine. With =false, let them overtake whatever the file says
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     pub same_job_order: Option<bool>,
@@ -54,11 +51,7 @@ impl ProblemArgs {
     /// The problem as the flags shape it, which has yet to be validated, and the file that it is from.
     pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Input), Failure> {
         let mut input = self.input()?;
-        let hints = Hints {
-            instance: self.instance.clone(),
-            layout: self.layout.clone(),
-            ..Hints::from(&self.hints)
-        };
+        let hints = Hints { instance: self.instance.clone(), ..Hints::from(&self.hints) };
         let Reading { mut problem, notes, origins } = input.file().read(&hints, limits)?;
         notes.iter().for_each(|note| output::note(note));
         input.origins = origins;

@@ -48,6 +48,17 @@ impl Outputs {
         Ok(Self(paths))
     }
 
+    /// Refuses a further file that would overwrite one of these.
+    pub fn leave_free(&self, path: &Path) -> Result<(), Failure> {
+        let place = |path: &Path| {
+            (fs::canonicalize(folder_of(path)).ok(), path.file_name().map(ToOwned::to_owned))
+        };
+        if self.0.iter().any(|output| place(output) == place(path)) {
+            return Err(refusal(path, "--output names it too; choose another name"));
+        }
+        Ok(())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -106,7 +117,7 @@ pub fn prepare_file(
     extensions: &[&str],
     input: Option<&Path>,
 ) -> Result<NamedTempFile, Failure> {
-    let refusal = |why: &str| Failure::Input(format!("cannot write {}: {why}", path.display()));
+    let refusal = |why: &str| refusal(path, why);
     let extension = path.extension().unwrap_or_default();
     let input = input.and_then(|path| fs::canonicalize(path).ok());
     if !extensions.iter().any(|it| extension.eq_ignore_ascii_case(it)) {
@@ -120,6 +131,10 @@ pub fn prepare_file(
         io::ErrorKind::NotFound => refusal("its folder does not exist"),
         kind => refusal(&format!("its folder: {kind}")),
     })
+}
+
+fn refusal(path: &Path, why: &str) -> Failure {
+    Failure::Input(format!("cannot write {}: {why}", path.display()))
 }
 
 pub fn unwritten(path: &Path, error: &io::Error) -> Failure {
@@ -177,8 +192,11 @@ fn replace(path: &Path, fill: impl FnOnce(&mut NamedTempFile) -> io::Result<()>)
 
 /// A temporary file beside `path`, with the permissions of any new file.
 fn draft(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."));
-    tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))
+    tempfile::Builder::new().make_in(folder_of(path), |name| fs::File::create_new(name))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."))
 }
 
 /// `shopwright ... | head` is no failure.

@@ -20,7 +20,7 @@ use crate::{
 docs/operations.md lists every setting."#)]
 pub struct Serve {
     /// The address to listen on; port 0 picks a free one [default: 127.0.0.1:50051]
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_name = "ADDRESS", value_parser = address)]
     listen: Option<SocketAddr>,
     /// The cores that all searches share [default: the machine's, or the container's quota]
     #[arg(long, value_name = "N")]
@@ -32,7 +32,7 @@ pub struct Serve {
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
     /// Serve /metrics here instead, with health, in plain text and with no token
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_name = "ADDRESS", value_parser = address)]
     metrics_listen: Option<SocketAddr>,
 }
 
@@ -86,4 +86,8 @@ fn termination() -> io::Result<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 fn termination() -> io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    text.parse().map_err(|_| "give an IP address and a port, such as 127.0.0.1:50051 or [::]:50051")
 }

@@ -70,6 +70,7 @@ impl Solve {
         self.problem.fall_back_on(named_problem)?;
         let file = self.problem.file.as_deref();
         let outputs = Outputs::for_solution(self.output.clone(), file)?;
+        self.history.iter().try_for_each(|path| outputs.leave_free(path))?;
         let mut history =
             self.history.as_deref().map(|path| History::prepare(path, file)).transpose()?;
         let (problem, input) = self.problem.load(&settings.limits)?;

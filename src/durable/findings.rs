@@ -74,7 +74,7 @@ impl Findings {
         }
         if let Some(best) = &self.best {
             transaction.save_best(&row.run.id, &best.encoded).await?;
-            (row.saves, row.run.violations) = (row.saves + 1, best.violations);
+            (row.saves, row.run.violation_count) = (row.saves + 1, best.violations);
         }
         if !new.is_empty() {
             transaction.extend_history(&row.run.id, new).await?;

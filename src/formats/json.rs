@@ -18,16 +18,35 @@ pub fn write(message: &impl Serialize, mut out: impl Write) -> io::Result<()> {
 }
 
 pub(super) fn solution(text: &str, limits: &Limits) -> Result<proto::Solution, Misread> {
+    if !is_json(text) {
+        return Err(Misread::whole(
+            "a schedule is read only from JSON; write one with --output schedule.json",
+        ));
+    }
     match locate::member(text, "operations") {
         Some(_) => {
             Ok(proto::Solution { schedule: Some(parse(text, limits)?), ..Default::default() })
         }
-        None => parse(text, limits),
+        None => parse(text, limits).map_err(|misread| match locate::member(text, "schedule") {
+            None if locate::member(text, "jobs").is_some() => mistaken("problem", "solution"),
+            _ => misread,
+        }),
     }
 }
 
+pub(super) fn problem(text: &str, limits: &Limits) -> Result<proto::Problem, Misread> {
+    parse(text, limits).map_err(|misread| match locate::member(text, "schedule") {
+        Some(_) => mistaken("solution", "problem"),
+        None => misread,
+    })
+}
+
+fn mistaken(found: &str, wanted: &str) -> Misread {
+    Misread::whole(format!("this is a {found}; give a {wanted} here"))
+}
+
 /// Takes field names as in the proto, or in lowerCamelCase.
-pub(super) fn parse<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<T, Misread> {
+fn parse<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<T, Misread> {
     let text = json_scan::prepare(text, limits)?;
     serde_json::from_str(&text).map_err(|error| {
         let path = path_of_error::<T>(&text).filter(|path| path.len() > 1 && error.is_data());
@@ -64,8 +83,10 @@ fn explain(error: &serde_json::Error) -> String {
             return format!("unknown {noun} {}; {remedy}", quoted(given));
         }
     }
-    let message =
-        message.replace("struct shopwright.v1.Moment", r#"a moment, such as {"offset": 5}"#);
+    let message = message.replace(
+        "struct shopwright.v1.Moment",
+        r#"a moment, such as {"offset": 5} or {"time": "2027-03-15T12:00:00+01:00"}"#,
+    );
     shortened(
         &message.replace("struct shopwright.v1.", "an object of type ").replace("sequence", "list"),
     )

@@ -140,6 +140,9 @@ impl File<'_> {
                 false => tables::read_one_of(&sheets, hints, limits).map(named),
             };
         }
+        if extension == "json" {
+            hints.allow_only(&[], "JSON")?;
+        }
         let is_said_to_be_table =
             ["csv", "tsv"].contains(&&*extension) || !hints.columns.is_empty();
         let looks_like_table = || {
@@ -177,7 +180,7 @@ impl File<'_> {
             }
         };
         let problem = match hints.layout.as_deref() {
-            None if is_json => return json::parse(text, limits),
+            None if is_json => return json::problem(text, limits),
             None if is_prb => prb::read(text, limits),
             layout => layouts::read(
                 text,

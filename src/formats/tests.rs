@@ -144,6 +144,22 @@ fn json_takes_both_spellings_and_nulls() {
 }
 
 #[test]
+fn a_count_in_json_is_any_whole_number() {
+    let text = |count| {
+        format!(
+            r#"{{"resources": [{{"id": "r", "capacity": {count}}}], "machines": [{{"id": "a"}}],
+            "jobs": [{{"id": "j", "plans": [{{"operations": [{{"modes": [{{"machine": "a"}}]}}]}}]}}]}}"#
+        )
+    };
+    for count in ["20", "20.0", "2e1", r#""20""#, r#""20.0""#] {
+        assert_eq!(read("a.json", text(count), None).unwrap().resources[0].capacity, 20);
+    }
+    for count in ["2.5", r#""2.5""#, "1e10", "-1.0"] {
+        assert_refused("a.json", text(count), "a.json:1: resources[0].capacity", "a whole one");
+    }
+}
+
+#[test]
 fn an_error_in_json_names_its_line_and_the_remedy() {
     let job = |members: &str| {
         format!("{{\"machines\": [{{\"id\": \"a\"}}],\n\"jobs\": [\n{{{members}}}]}}")

@@ -30,7 +30,7 @@ pub struct Load {
 }
 
 impl Load {
-    pub fn utilisation(&self) -> f64 {
+    pub fn utilization(&self) -> f64 {
         (self.work + self.setups) as f64 / self.open.max(1) as f64
     }
 }

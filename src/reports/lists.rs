@@ -153,7 +153,7 @@ impl Report<'_> {
                 (&self.titled("work"), &|it| rounded(it.work)),
                 (&self.titled("setups"), &|it| rounded(it.setups)),
                 (&self.titled("open"), &|it| rounded(it.open)),
-                ("utilisation (%)", &|it| Number((1e3 * it.utilisation).round() / 10.0)),
+                ("utilization (%)", &|it| Number((1e3 * it.utilization).round() / 10.0)),
             ],
         )
     }

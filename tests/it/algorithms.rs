@@ -82,7 +82,7 @@ fn bench_compares_algorithms_in_each_format() {
     assert_eq!(
         csv.lines().map(without_seconds).collect::<Vec<_>>(),
         [
-            "problem,algorithm,runs,best,mean,deviation,reference,gap %,violating",
+            "problem,algorithm,runs,best,mean,std dev,reference,gap %,violating",
             "three-by-three,spt,2,77,77.0,0.0,50,54.00,0",
             "three-by-three,hybh,2,63,63.0,0.0,50,26.00,0",
             "three-by-three,mirabi,0,,,,,,",

@@ -52,6 +52,7 @@ fn a_converted_problem_is_solved_and_its_schedule_checked() {
         run(&format!("check {problem} {first}")).stdout.contains("valid.\n  makespan     4125")
     );
     assert_eq!(run(&format!("check --example bagchi {first} --output -")).stdout, written);
+    run(&format!("check {first} {problem}")).assert_fails(2, "this is a solution");
     let early = written.replacen("\"start\": ", "\"start\": -1", 1);
     run_with_input(&format!("check {problem} -"), &early)
         .assert_fails(3, r#"operation "1" of job "J1" starts at -1"#);
@@ -76,6 +77,26 @@ fn a_schedule_from_elsewhere_needs_only_the_essentials() {
         ran.stderr.contains(r#"quantity: job "hub": given as 9, but it is 1"#),
         "{}",
         ran.stderr
+    );
+}
+
+#[test]
+fn slips_in_a_replan_get_a_warning() {
+    let solve =
+        |example| run(&format!("solve --example {example} --seed 1 --max-generations 0 -o -"));
+    let warns = |arguments, input: &str, words| {
+        let ran = run_with_input(arguments, input);
+        assert!(ran.stderr.contains(words), "{}", ran.stderr);
+    };
+    let own = solve("pump-works").stdout;
+    let edited = own.replacen("\"end\": ", "\"end\": 1", 1);
+    warns("check --example pump-works -", &edited, "end_time wins");
+    let other = solve("bagchi").stdout;
+    warns("solve --example pump-works --max-generations 0 --baseline -", &other, "no row matches");
+    warns(
+        "solve --example pump-works --max-generations 0 --now 2026-03-08",
+        "",
+        "before start_time",
     );
 }
 
@@ -105,6 +126,11 @@ fn bad_usage_names_the_remedy() {
         ("solve --example bagchi --output plan.doc", "end its name in"),
         ("solve --example bagchi --output nowhere/plan.json", "its folder"),
         ("solve examples/sasm-jssp1.json --output examples/sasm-jssp1.json", "it is the input"),
+        ("solve --example bagchi --output a.csv --history ./a.csv", "--output names it too"),
+        ("check examples/sasm-jssp1.json", "the problem, and then its schedule"),
+        ("check --example bagchi examples/sasm-jssp1.json", "this is a problem"),
+        ("check --example bagchi examples/orders.csv", "read only from JSON"),
+        ("serve --listen localhost:50051", "give an IP address"),
     ] {
         run(arguments).assert_fails(2, words);
     }

@@ -26,8 +26,17 @@ fn the_table_cases_give_what_is_expected() {
 }
 
 #[test]
+fn a_comparison_reads_tables_too() {
+    let ran =
+        run("bench examples/orders.csv --start-time 2027-03-15 --max-generations 1 --format csv");
+    assert!(ran.stdout.contains("\norders,hybrid,3,"), "{}", ran.stderr);
+}
+
+#[test]
 fn a_hint_that_does_not_apply_is_refused() {
     run("solve --example bagchi --sheet x").assert_fails(2, "--sheet does not apply");
+    run("convert examples/sasm-jssp1.json --column job=A")
+        .assert_fails(2, "--column does not apply to JSON");
     run("solve tests/cases/tables/plain.csv --instance 2")
         .assert_fails(2, "--instance does not apply");
     run("solve tests/cases/tables/plain.csv --column jbo=job")
@@ -89,4 +98,8 @@ async fn closed_time_is_spelt_out() {
     };
     let closed = server.client().await.list_closed_time(request).await.unwrap().into_inner();
     assert_eq!(closed.machines[0].edges, [0.0, 5.0, 14.0, 29.0, 30.0, 31.0, 38.0, 48.0]);
+
+    let no_stretch: ListClosedTimeRequest = message! {"example": "pump-works"};
+    let refusal = server.client().await.list_closed_time(no_stretch).await.unwrap_err();
+    assert!(refusal.message().contains("give an end after the start"), "{refusal}");
 }

@@ -29,7 +29,7 @@ def test_results_are_those_of_the_trials_and_survive_a_restart(database):
         assert (
             figures.best,
             figures.mean,
-            figures.deviation,
+            figures.standard_deviation,
             figures.gap_percent,
         ) == pytest.approx((min(alone), mean(alone), stdev(alone), 100 * (mean(alone) / 379 - 1)))
         for trial in trials(replica, study):

@@ -75,7 +75,7 @@ function Results({ study, results }: { study: Study; results: StudyResult[] }): 
     figure("Runs", "runs"),
     figure("Best", "best"),
     figure("Mean", "mean"),
-    figure("Deviation", "deviation"),
+    figure("Deviation", "standardDeviation"),
     figure("Gap %", "gapPercent"),
   ];
   return (

@@ -58,15 +58,18 @@ pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::Evaluate
     for ((index, given), own) in rows.into_iter().zip(recomputed) {
         let place = root.item("operations", index).owned_by("job", &given.job);
         let figures = [
-            ("start", given.start(), own.start()),
-            ("end", given.end(), own.end()),
-            ("quantity", given.quantity, own.quantity),
-            ("setup_duration", given.setup_duration, own.setup_duration),
+            ("start", given.start(), own.start(), given.start_time),
+            ("end", given.end(), own.end(), given.end_time),
+            ("quantity", given.quantity, own.quantity, None),
+            ("setup_duration", given.setup_duration, own.setup_duration, None),
         ];
-        for (field, claimed, actual) in figures {
+        for (field, claimed, actual, wall_clock) in figures {
             if claimed != 0.0 && (claimed - actual).abs() > 1e-3 {
-                warnings.add(&place.field(field), Reason::Recomputed, || {
-                    format!("given as {claimed}, but it is {actual}")
+                warnings.add(&place.field(field), Reason::Recomputed, || match wall_clock {
+                    None => format!("given as {claimed}, but it is {actual}"),
+                    Some(_) => format!(
+                        "given as {claimed}, but {field}_time wins and makes it {actual}; change or remove that too, or check the problem's start time and zone"
+                    ),
                 });
             }
         }

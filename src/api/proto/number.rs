@@ -8,6 +8,8 @@ use std::{fmt, marker::PhantomData, str::FromStr};
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error, IntoDeserializer, Visitor};
 
 const REMEDY: &str = "expected a number here, such as 12 or 1.5, and a whole one for a count";
+/// Past this, a float may not be the whole number that was written.
+const LARGEST_EXACT: f64 = ((1_u64 << f64::MANTISSA_DIGITS) - 1) as f64;
 
 pub struct Number<T>(pub T);
 
@@ -35,11 +37,15 @@ impl<T: DeserializeOwned + FromStr> Visitor<'_> for Reader<T> {
     }
 
     fn visit_f64<E: Error>(self, number: f64) -> Result<T, E> {
+        // Spreadsheets and data frames write a count as 5.0.
+        if number.fract() == 0.0 && number.abs() <= LARGEST_EXACT {
+            return convert(number as i64);
+        }
         convert(number)
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<T, E> {
-        text.parse().map_err(|_| E::custom(REMEDY))
+        text.parse().or_else(|_| self.visit_f64(text.parse().map_err(|_| E::custom(REMEDY))?))
     }
 }
 

@@ -57,7 +57,10 @@ impl Validator<'_> {
             self.warnings.add(
                 &parent.item("operations", index).field(field),
                 Reason::Unused,
-                || format!("{complaint}; rows that match no operation are ignored, {stale} in all"),
+                || match stale == given.operations.len() {
+                    true => format!("{complaint}; no row matches an operation, so the baseline is ignored. Is it another problem's?"),
+                    false => format!("{complaint}; rows that match no operation are ignored, {stale} in all"),
+                },
             );
         }
         let Problem { operations, lots, baseline: kept, .. } = &mut self.problem;

@@ -14,6 +14,11 @@ impl<'a> Validator<'a> {
         self.warn_of_unused_families();
         self.warn_of_free_setups();
         self.warn_of_dominated_modes();
+        if self.problem.now < 0 && self.source.start_time.is_some() {
+            self.warnings.add(&ROOT.field("now"), Reason::Clash, || {
+                "it is before start_time; check its date".into()
+            });
+        }
     }
 
     fn warn_of_unused(&mut self) {

@@ -93,7 +93,7 @@ records! {
     ScheduledOperation {
         "job": job, "lot": lot, "plan": plan, "operation": operation, "machine": machine, "quantity": quantity,
         "start": start, "end": end, "setup duration": setup_duration, "start time": start_time, "end time": end_time,
-        "pinned": pinned, "moved by": moved_by, "moved from": moved_from, "former plan": former_plan
+        "pinned": pinned, "moved by": moved_by, "former machine": former_machine, "former plan": former_plan
     }
 }
 

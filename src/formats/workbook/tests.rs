@@ -22,7 +22,7 @@ fn everything() -> Value {
     let row = json!({
         "job": "j", "lot": 1, "plan": "z", "operation": "1", "machine": "m", "quantity": 1.0, "start": 0.0, "end": 1.0,
         "setupDuration": 1.0, "startTime": "2027-01-01T00:00:00.250Z", "endTime": "2027-01-01T00:00:59Z", "pinned": true,
-        "movedBy": -1.0, "movedFrom": "n", "formerPlan": "2",
+        "movedBy": -1.0, "formerMachine": "n", "formerPlan": "2",
     });
     let weights = json!({
         "makespan": 1.0, "totalTardiness": 2.0, "maxTardiness": 3.0, "lateJobs": 4.0, "totalFlowTime": 5.0,

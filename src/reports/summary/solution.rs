@@ -70,9 +70,9 @@ impl<'a> Summary<'a> {
 
     fn fullest_machines(&self) -> String {
         let fullest =
-            self.solution.machines.iter().sorted_by(|a, b| b.utilisation.total_cmp(&a.utilisation));
+            self.solution.machines.iter().sorted_by(|a, b| b.utilization.total_cmp(&a.utilization));
         let share = |load: &proto::MachineLoad| {
-            format!("{} {:.0}%", printable(&load.machine), 100.0 * load.utilisation)
+            format!("{} {:.0}%", printable(&load.machine), 100.0 * load.utilization)
         };
         fullest.take(MOST_MACHINES_SHOWN).map(share).join(", ")
     }
@@ -115,13 +115,13 @@ impl<'a> Summary<'a> {
 
     fn moves(&self) -> Vec<String> {
         let rows = self.rows();
-        let moved = rows.iter().filter(|row| row.moved_by != 0.0 || !row.moved_from.is_empty());
+        let moved = rows.iter().filter(|row| row.moved_by != 0.0 || !row.former_machine.is_empty());
         let moved =
             moved.sorted_by(|a, b| b.moved_by.abs().total_cmp(&a.moved_by.abs())).collect_vec();
         if moved.is_empty() && self.setting.has_baseline && self.new_plans().is_empty() {
             return vec!["Nothing moved.".into()];
         }
-        let elsewhere = moved.iter().filter(|row| !row.moved_from.is_empty()).count();
+        let elsewhere = moved.iter().filter(|row| !row.former_machine.is_empty()).count();
         let heading = format!(
             "Moved: {} of {}, {elsewhere} to another machine",
             moved.len(),
@@ -131,8 +131,8 @@ impl<'a> Summary<'a> {
             let direction = if row.moved_by < 0.0 { "earlier" } else { "later" };
             let time = (row.moved_by != 0.0)
                 .then(|| format!("{} {direction}", self.setting.duration(row.moved_by.abs())));
-            let machine = (!row.moved_from.is_empty())
-                .then(|| format!("from {} to {}", row.moved_from, row.machine));
+            let machine = (!row.former_machine.is_empty())
+                .then(|| format!("from {} to {}", row.former_machine, row.machine));
             let change = time.into_iter().chain(machine).join(", ");
             printable(&format!("{}, operation {}: {change}", lot_name(row), row.operation))
         })

@@ -45,7 +45,7 @@ export function spanOf(solution: Solution): Span {
 }
 
 export function hasMoved(row: ScheduledOperation): boolean {
-  return row.movedBy !== 0 || row.movedFrom !== "" || row.formerPlan !== "";
+  return row.movedBy !== 0 || row.formerMachine !== "" || row.formerPlan !== "";
 }
 
 export function layOut(

@@ -47,7 +47,7 @@ export function Gantt({ title, problem, solution, state, showsMoves, ...props }:
   const own = useMemo(() => spanOf(solution), [solution]);
   const whole = props.whole ?? own;
   // Rounded up, so that a better schedule seldom needs another call.
-  const [start, end] = [whole.start, 2 ** Math.ceil(Math.log2(Math.max(whole.end, 1)))];
+  const [start, end] = [whole.start, 2 ** Math.ceil(Math.log2(Math.max(whole.end, 0) + 1))];
   const listClosedTime: Question<Map<string, number[]>> = useCallback(
     async (options) => {
       if (!problem.machines.some((it) => it.calendar || it.downtime.length)) return ALWAYS_OPEN;

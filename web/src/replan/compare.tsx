@@ -130,7 +130,7 @@ function Moves({
     [
       row.movedBy &&
         `${clock.duration(Math.abs(row.movedBy))} ${row.movedBy < 0 ? "earlier" : "later"}`,
-      row.movedFrom && `from ${row.movedFrom} to ${row.machine}`,
+      row.formerMachine && `from ${row.formerMachine} to ${row.machine}`,
       row.formerPlan && `from plan ${row.formerPlan} to ${row.plan}`,
     ]
       .filter(Boolean)

@@ -72,15 +72,15 @@ export function Loads({ solution }: { solution: Solution }): VNode {
   return (
     <Card title="Machine load">
       <Table
-        items={solution.machines.toSorted((a, b) => b.utilisation - a.utilisation)}
+        items={solution.machines.toSorted((a, b) => b.utilization - a.utilization)}
         rows={8}
         columns={[
           { title: "Machine", cell: (it) => it.machine },
           {
             title: "Share of open time",
-            cell: (it) => <Meter share={it.utilisation} label={it.machine} />,
+            cell: (it) => <Meter share={it.utilization} label={it.machine} />,
           },
-          { title: "Load", cell: (it) => `${Math.round(100 * it.utilisation)}%`, isNumber: true },
+          { title: "Load", cell: (it) => `${Math.round(100 * it.utilization)}%`, isNumber: true },
         ]}
       />
     </Card>
