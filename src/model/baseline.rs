@@ -25,6 +25,11 @@ impl BaselineAssignment {
 }
 
 impl Problem {
+    /// True in a replan in which leaving the baseline's times has a cost.
+    pub fn penalises_deviation(&self) -> bool {
+        !self.baseline.is_empty() && self.objective.weights.total_deviation > 0.0
+    }
+
     #[inline]
     pub fn baseline_assignment(&self, operation: OperationId) -> Option<&BaselineAssignment> {
         self.baseline.get(operation.index())?.as_ref()

@@ -10,6 +10,45 @@ use crate::model::{calendars::Window, *};
 pub struct WorkingClock {
     /// Never empty. The last one has no end.
     periods: Vec<OpenPeriod>,
+    /// Of the periods' ends.
+    by_time: Index,
+    /// Of the first working times after the periods.
+    by_working_time: Index,
+}
+
+/// Counts how many of some sorted values are at or below a given one. A binary search took a
+/// seventh of a local search's time, and this takes one step or two.
+#[derive(Clone)]
+struct Index {
+    /// The last is larger than any time.
+    values: Vec<Ticks>,
+    /// For buckets of `2 ^ shift` ticks from the first value on: how many values lie before each.
+    counts: Vec<u32>,
+    shift: u32,
+}
+
+impl Index {
+    const BUCKETS_PER_VALUE: Ticks = 32;
+
+    fn new(mut values: Vec<Ticks>) -> Self {
+        let (first, last) = values.first().zip(values.last()).map_or((0, 0), |(&a, &b)| (a, b));
+        let buckets = Self::BUCKETS_PER_VALUE * values.len().max(1) as Ticks;
+        let shift = ((last - first) / buckets + 1).ilog2();
+        let count = |bucket| values.partition_point(|&it| it < first + (bucket << shift)) as u32;
+        let counts = (0..=(last - first) >> shift).map(count).collect();
+        values.push(Ticks::MAX);
+        Self { values, counts, shift }
+    }
+
+    #[inline]
+    fn count_up_to(&self, value: Ticks) -> usize {
+        let bucket = (value.saturating_sub(self.values[0]).max(0) >> self.shift) as usize;
+        let mut count = self.counts[bucket.min(self.counts.len() - 1)] as usize;
+        while self.values[count] <= value {
+            count += 1;
+        }
+        count
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -47,8 +86,10 @@ impl WorkingClock {
             }
         }
         let last = periods.pop().unwrap_or(OpenPeriod { start: now, end: now, worked: 0 });
+        let by_time = Index::new(periods.iter().map(|it| it.end).collect());
+        let by_working_time = Index::new(periods.iter().map(|it| it.worked_at_end() + 1).collect());
         periods.push(OpenPeriod { end: calendars::FOREVER, ..last });
-        Self { periods }
+        Self { periods, by_time, by_working_time }
     }
 
     /// The availability in which the most work is done.
@@ -66,7 +107,7 @@ impl WorkingClock {
     /// The working time at `time`.
     #[inline]
     pub fn working(&self, time: Ticks) -> Ticks {
-        let period = self.period(self.closed().partition_point(|period| period.end <= time));
+        let period = self.periods[self.by_time.count_up_to(time)];
         period.worked + (time - period.start).max(0)
     }
 
@@ -109,13 +150,7 @@ impl WorkingClock {
 
     #[inline]
     fn index_at(&self, worked: Ticks) -> usize {
-        self.closed().partition_point(|period| period.worked_at_end() < worked)
-    }
-
-    /// The periods that have an end.
-    #[inline]
-    fn closed(&self) -> &[OpenPeriod] {
-        &self.periods[..self.periods.len() - 1]
+        self.by_working_time.count_up_to(worked)
     }
 
     #[inline]

@@ -12,6 +12,7 @@ mod parameters;
 mod resource_pool;
 mod right_shift;
 mod shop;
+mod tardiness_cost;
 
 pub use cost::{CostEvaluator, CostTerms, ScoreKey};
 pub use decoder::{Decoder, DecoderState, Timing};

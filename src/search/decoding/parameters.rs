@@ -15,9 +15,10 @@ pub struct Construction {
     pub look_ahead: [f64; 2],
     /// The others draw their look-ahead from 1 to this, evenly on a log scale.
     pub max_look_ahead: f64,
-    /// Up to this many operations the schedule is active, which is better. Above, it is non-delay,
-    /// which is quicker to build.
-    pub max_operations_for_active: usize,
+    /// A setup of one mean duration divides an operation's priority by `e` to this power.
+    pub setup_weight: f64,
+    /// The same for the time that the machine would wait for the operation.
+    pub idle_weight: f64,
 }
 
 /// The values from which the weights in the formula of [`super::cost`] are scaled. The cost per
@@ -53,9 +54,10 @@ pub struct Energy {
 pub const PARAMETERS: DecodingParameters = DecodingParameters {
     one_point_probability: 0.9,
     construction: Construction {
-        look_ahead: [4.0, 20.0],
+        look_ahead: [2.0, 10.0],
         max_look_ahead: 50.0,
-        max_operations_for_active: 50_000,
+        setup_weight: 8.0,
+        idle_weight: 5.0,
     },
     energy: Energy {
         makespan_sensitivity: 0.3,
@@ -69,6 +71,6 @@ pub const PARAMETERS: DecodingParameters = DecodingParameters {
         jobs_near_end: 8.0,
         deadline_penalty: 20.0,
         miss_length: 10.0,
-        typical_delay: 1.0,
+        typical_delay: 1.5,
     },
 };

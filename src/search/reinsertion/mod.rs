@@ -8,6 +8,7 @@ mod annealing;
 mod insertion;
 mod parameters;
 mod placing;
+mod repair;
 mod ruin;
 #[cfg(test)]
 mod tests;
@@ -91,6 +92,12 @@ impl<'a> ReinsertionEngine<'a> {
 impl Engine for ReinsertionEngine<'_> {
     fn name(&self) -> &'static str {
         "reinsertion"
+    }
+
+    fn construct(&self, index: usize, rng: &mut Rng) -> Option<Individual> {
+        let shop = self.shop;
+        let start = shop.problem.penalises_deviation().then(|| shop.construct(index, rng))?;
+        repair::repair(shop, &start)
     }
 
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {

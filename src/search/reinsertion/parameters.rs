@@ -1,7 +1,13 @@
 //! The tuning values of the reinsertion engine. Times are in mean operation durations. Energies are
 //! relative to the typical cost of delaying a critical operation by that time.
 
+use crate::search::decoding::Shop;
+
 pub struct ReinsertionParameters {
+    pub fresh: Style,
+    /// Where deviation from a baseline has a cost.
+    pub replan: Style,
+
     // Ruin.
     /// The probability that a move takes out only one lot.
     pub single_probability: f64,
@@ -20,14 +26,18 @@ pub struct ReinsertionParameters {
     pub anywhere_probability: f64,
 
     // Recreate.
-    /// The gaps that an operation tries on each machine after its lot's last label is ready.
-    pub gaps: usize,
     /// A label is dropped if its estimate is this much above the best of its operation.
     pub tolerance: f64,
     /// A move is given up if its estimate is this share of the tolerance too high to be accepted.
     pub limit_margin: f64,
-    /// Of two pushes by one lot, the cheaper counts by this share.
-    pub push_overlap: f64,
+
+    // Repair.
+    /// Work is taken out if it would be this much behind the baseline.
+    pub allowed_delay: f64,
+    /// It takes the place of `tolerance`, and is relative to the cost of delaying one job.
+    pub repair_tolerance: f64,
+    /// There is no repair if the displaced lots times all operations are more than this.
+    pub max_repair_work: usize,
 
     // Annealing.
     /// The initial temperature of the first generation.
@@ -49,8 +59,6 @@ pub struct ReinsertionParameters {
     /// The operations in a window, for each machine.
     pub window_per_machine: usize,
     pub min_window: usize,
-    /// Windows are used only if the operations fill more than this many.
-    pub min_windows: f64,
     /// The chance that a window is drawn around an operation is in proportion to its delay cost
     /// plus this share of a typical job's.
     pub base_window_weight: f64,
@@ -74,31 +82,53 @@ pub struct ReinsertionParameters {
     pub min_offspring: f64,
 }
 
+/// In a replan, few lots move but they move far, and every operation that they push has a cost.
+pub struct Style {
+    /// A move's first lot is the furthest from its baseline of up to this many that are drawn.
+    pub max_seed_draws: usize,
+    /// The gaps that an operation tries on each machine after its lot's last label is ready.
+    pub gaps: usize,
+    /// Of two pushes by one lot, the cheaper counts by this share.
+    pub push_overlap: f64,
+    /// Windows are used only if the operations fill more than this many.
+    pub min_windows: f64,
+}
+
+impl Style {
+    pub fn of(shop: &Shop) -> &'static Self {
+        if shop.problem.penalises_deviation() { &PARAMETERS.replan } else { &PARAMETERS.fresh }
+    }
+}
+
 pub const PARAMETERS: ReinsertionParameters = ReinsertionParameters {
-    single_probability: 0.3,
+    fresh: Style { max_seed_draws: 1, gaps: 7, push_overlap: 0.4, min_windows: 1.7 },
+    replan: Style { max_seed_draws: 24, gaps: 60, push_overlap: 1.0, min_windows: 15.0 },
+
+    single_probability: 0.2,
     max_lots: 3,
-    max_queue_distance: 5,
+    max_queue_distance: 4,
     distant_probability: 0.1,
     linked_probability: 0.3,
     start_margin: 4.0,
     anywhere_probability: 0.03,
 
-    gaps: 5,
-    tolerance: 1.5,
+    tolerance: 1.2,
     limit_margin: 0.5,
-    push_overlap: 0.4,
+
+    allowed_delay: 0.2,
+    repair_tolerance: 20.0,
+    max_repair_work: 2_000_000,
 
     first_temperature: 0.35,
-    last_temperature: 0.2,
+    last_temperature: 0.15,
     cooling: 0.3,
     levels: 8,
-    first_reach: 3.0,
+    first_reach: 4.0,
     last_reach: 1.0,
-    sharpening: 0.1,
+    sharpening: 0.07,
 
     window_per_machine: 14,
     min_window: 300,
-    min_windows: 1.7,
     base_window_weight: 0.1,
     max_exit_gain: 0.5,
     window_guidance: 0.5,

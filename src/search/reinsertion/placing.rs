@@ -2,7 +2,6 @@
 //! pushes the work after it, at that work's [delay cost](crate::search::decoding::DelayCost).
 
 use super::{
-    parameters::PARAMETERS,
     ruin::Ruin,
     timetable::{NodeId, Timetable},
 };
@@ -143,7 +142,7 @@ impl Placing<'_> {
                 keep(label, labels, cutoff);
             }
             gaps_after_latest += usize::from(closes > latest);
-            if is_last || gaps_after_latest >= PARAMETERS.gaps {
+            if is_last || gaps_after_latest >= timetable.style.gaps {
                 return;
             }
             gap = following(gap);
@@ -219,7 +218,7 @@ impl Placing<'_> {
             push = push.max(self.resource_push(position, end));
         }
         // Pushes on several machines mostly delay the same jobs.
-        let shared = (1.0 - PARAMETERS.push_overlap) * push.min(parent.dearest_push);
+        let shared = (1.0 - timetable.style.push_overlap) * push.min(parent.dearest_push);
         let mut cost = parent.cost + push - shared
             + costs.machine_time_energy(data.duration)
             + costs.setup_energy(setup + next_setup - saved_setup);

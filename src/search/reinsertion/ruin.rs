@@ -40,7 +40,7 @@ impl Ruin {
     ) -> Option<usize> {
         let shop = timetable.shop;
         self.stretches.clear();
-        let seed = rng.random_range(0..sequence.len());
+        let seed = seed(timetable, sequence, rng)?;
         let is_single = rng.random_bool(PARAMETERS.single_probability);
         for index in 0..if is_single { 1 } else { rng.random_range(2..=PARAMETERS.max_lots) } {
             let position = match index {
@@ -50,7 +50,7 @@ impl Ruin {
                 }
                 _ => related(shop, sequence, seed, rng),
             };
-            let stretch = position.and_then(|it| stretch_around(timetable, sequence[it]));
+            let stretch = position.and_then(|it| Stretch::around(timetable, sequence[it]));
             self.stretches
                 .extend(stretch.filter(|new| self.stretches.iter().all(|it| it.lot != new.lot)));
         }
@@ -82,10 +82,40 @@ impl Ruin {
 }
 
 impl Stretch {
+/// `None` for a pinned operation.
+pub fn around(timetable: &Timetable, mode: ModeId) -> Option<Self> {
+    let (problem, current) = (timetable.shop.problem, &timetable.decoder.current);
+    let operation = problem.modes[mode].operation;
+    let Operation { lot, plan, .. } = problem.operations[operation];
+    let route = problem.plans[plan].operations;
+    let is_inside =
+        |id| (timetable.boundary.start as u32..u32::MAX).contains(&current.positions[id]);
+    let is_movable = |&id: &OperationId| is_inside(id) && problem.pin(id).is_none();
+    let first =
+        route.iter().rev().skip_while(|&id| id > operation).take_while(is_movable).last()?;
+    let last = route.iter().skip_while(|&id| id < operation).take_while(is_movable).last()?;
+    let operations = IdRange::new(first.index()..last.index() + 1);
+    Some(Self { lot, operations, is_whole: operations == route })
+}
+
     fn modes(self, problem: &Problem) -> RangeInclusive<ModeId> {
         let modes = |operation: OperationId| problem.operations[operation].modes;
         modes(self.operations.first()).first()..=modes(self.operations.last()).last()
     }
+}
+
+/// The position from which a move starts. Work that has left its baseline has the most to gain.
+fn seed(timetable: &Timetable, sequence: &[ModeId], rng: &mut Rng) -> Option<usize> {
+    let Timetable { shop, decoder, style, .. } = timetable;
+    let deviation = |&position: &usize| {
+        let operation = shop.modes[sequence[position]].operation;
+        let start = decoder.current.timings[operation].start;
+        let assignment = shop.problem.baseline_assignment(operation);
+        let deviation = assignment.map_or(shop.mean_duration as Ticks, |it| it.deviation(start));
+        shop.problem.pin(operation).is_none().then_some(deviation)
+    };
+    let draws = rng.random_range(1..=style.max_seed_draws);
+    (0..draws).map(|_| rng.random_range(0..sequence.len())).max_by_key(deviation)
 }
 
 /// An operation that is a few places from the one at `position` on a machine that could run it, or
@@ -106,20 +136,4 @@ fn related(shop: &Shop, sequence: &[ModeId], position: usize, rng: &mut Rng) -> 
         true => (0..position).rev().filter(is_rival).take(places).last(),
         false => (position + 1..sequence.len()).filter(is_rival).take(places).last(),
     }
-}
-
-/// `None` for a pinned operation.
-fn stretch_around(timetable: &Timetable, mode: ModeId) -> Option<Stretch> {
-    let (problem, current) = (timetable.shop.problem, &timetable.decoder.current);
-    let operation = problem.modes[mode].operation;
-    let Operation { lot, plan, .. } = problem.operations[operation];
-    let route = problem.plans[plan].operations;
-    let is_inside =
-        |id| (timetable.boundary.start as u32..u32::MAX).contains(&current.positions[id]);
-    let is_movable = |&id: &OperationId| is_inside(id) && problem.pin(id).is_none();
-    let first =
-        route.iter().rev().skip_while(|&id| id > operation).take_while(is_movable).last()?;
-    let last = route.iter().skip_while(|&id| id < operation).take_while(is_movable).last()?;
-    let operations = IdRange::new(first.index()..last.index() + 1);
-    Some(Stretch { lot, operations, is_whole: operations == route })
 }

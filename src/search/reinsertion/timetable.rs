@@ -6,6 +6,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::parameters::Style;
 use crate::{
     model::{calendars::FOREVER, *},
     search::decoding::{
@@ -82,6 +83,7 @@ pub struct Boundary {
 pub struct Timetable<'a> {
     pub shop: &'a Shop<'a>,
     pub costs: &'a CostEvaluator<'a>,
+    pub style: &'static Style,
     pub decoder: Decoder<'a>,
     pub boundary: Boundary,
     /// The decoder's states along the window's current sequence.
@@ -110,6 +112,7 @@ impl<'a> Timetable<'a> {
         Self {
             shop,
             costs,
+            style: Style::of(shop),
             decoder,
             snapshots: vec![boundary.state.clone()],
             snapshot_interval: SNAPSHOT_INTERVAL.max(shop.machines.len()),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::{
-    parameters::PARAMETERS,
+    parameters::{PARAMETERS, Style},
     timetable::{Boundary, Exit, LotExit, Node, NodeId, Timetable},
 };
 use crate::{
@@ -21,7 +21,7 @@ pub fn size(shop: &Shop) -> usize {
     let size = PARAMETERS.window_per_machine * shop.machines.len();
     let size = size.max(PARAMETERS.min_window);
     // A window that leaves out little would save little time, and hide the rest.
-    if shop.operation_count as f64 <= PARAMETERS.min_windows * size as f64 {
+    if shop.operation_count as f64 <= Style::of(shop).min_windows * size as f64 {
         usize::MAX
     } else {
         size

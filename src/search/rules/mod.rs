@@ -52,7 +52,7 @@ impl<'a> Dispatcher<'a> {
         let policy =
             Policy { scheme, picks_machines: true, has_dynamic_priorities: rule == Rule::Cr };
         let priority =
-            |waiting, now| key(waiting, sortable(self.priorities.priority(rule, waiting, now)));
+            |waiting, now: sequence::Moment| key(waiting, sortable(self.priorities.priority(rule, waiting, now.time)));
         self.member(self.shop.dispatched(|decoder| {
             sequence::generate(self.problem, &self.routes, policy, decoder, priority)
         }))

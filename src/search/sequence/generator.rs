@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{
     Schedulable, Sequence,
-    queue::{Queue, Waiting},
+    queue::{Moment, Queue, Waiting},
 };
 use crate::model::*;
 
@@ -46,14 +46,14 @@ pub struct Policy {
 }
 
 /// `routes` holds each lot's modes. The lowest priority goes first, and the lower lot wins a tie.
-/// `priority` is given an operation and a time. For dynamic priorities, that is when the
-/// operation's queue was last refreshed, and otherwise it is 0.
+/// `priority` is given an operation and a moment. For dynamic priorities, that is when the
+/// operation's queue was last refreshed, and otherwise it is the default.
 pub fn generate<K: Ord + Copy>(
     problem: &Problem,
     routes: &[impl AsRef<[ModeId]>],
     policy: Policy,
     decoder: &mut (impl SequenceDecoder + ?Sized),
-    mut priority: impl FnMut(Waiting, Ticks) -> K,
+    mut priority: impl FnMut(Waiting, Moment) -> K,
 ) -> Sequence {
     let is_serial = policy.scheme == Scheme::Serial;
     let queue_of = |machine: MachineId| if is_serial { 0 } else { machine.index() };

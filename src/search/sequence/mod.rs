@@ -12,7 +12,7 @@ mod schedulable;
 
 pub use crossover::{blend, splice};
 pub use generator::{Policy, Scheme, SequenceDecoder, generate, sortable};
-pub use queue::Waiting;
+pub use queue::{Moment, Waiting};
 pub use schedulable::Schedulable;
 
 use crate::{

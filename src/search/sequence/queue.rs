@@ -20,6 +20,14 @@ pub struct Waiting {
     pub duration: Ticks,
 }
 
+/// The state of a queue that priorities may depend on.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub time: Ticks,
+    /// What was last taken from the queue.
+    pub last_mode: Option<ModeId>,
+}
+
 #[derive(Clone)]
 pub struct Queue<K> {
     policy: Policy,
@@ -27,9 +35,10 @@ pub struct Queue<K> {
     free: Ticks,
     /// The operations that arrive after `free`, by time of arrival.
     coming: BinaryHeap<Reverse<(Ticks, Waiting)>>,
-    /// The operations that have arrived, by their priorities at the time `priorities_at`.
+    /// The operations that have arrived, by their priorities at `priorities_at`.
     present: BinaryHeap<Reverse<(K, Waiting)>>,
-    priorities_at: Ticks,
+    priorities_at: Moment,
+    last_mode: Option<ModeId>,
     choices_since: usize,
     /// For the active scheme: the earliest ends of the `coming` operations.
     ends: BTreeSet<(Ticks, LotId)>,
@@ -44,7 +53,8 @@ impl<K: Ord + Copy> Queue<K> {
             free: -FOREVER,
             coming: BinaryHeap::new(),
             present: BinaryHeap::new(),
-            priorities_at: 0,
+            priorities_at: Moment::default(),
+            last_mode: None,
             choices_since: 0,
             ends: BTreeSet::new(),
             durations: BTreeSet::new(),
@@ -72,7 +82,7 @@ impl<K: Ord + Copy> Queue<K> {
         &mut self,
         waiting: Waiting,
         arrival: Ticks,
-        priority: &mut impl FnMut(Waiting, Ticks) -> K,
+        priority: &mut impl FnMut(Waiting, Moment) -> K,
     ) {
         if arrival <= self.free || self.policy.scheme == Scheme::Serial {
             return self.admit(waiting, priority);
@@ -88,7 +98,7 @@ impl<K: Ord + Copy> Queue<K> {
     pub fn choose(
         &mut self,
         decision_time: Ticks,
-        priority: &mut impl FnMut(Waiting, Ticks) -> K,
+        priority: &mut impl FnMut(Waiting, Moment) -> K,
     ) -> Option<Waiting> {
         self.decision_time().filter(|&own| own == decision_time)?;
         let first_arrival = self.coming.peek().filter(|_| self.present.is_empty());
@@ -98,22 +108,24 @@ impl<K: Ord + Copy> Queue<K> {
         if self.policy.has_dynamic_priorities
             && self.choices_since * REFRESHES_PER_QUEUE >= self.present.len()
         {
-            (self.priorities_at, self.choices_since) = (now.max(0), 0);
+            self.priorities_at = Moment { time: now.max(0), last_mode: self.last_mode };
+            self.choices_since = 0;
             let refreshed =
                 |Reverse((_, waiting))| Reverse((priority(waiting, self.priorities_at), waiting));
             self.present = std::mem::take(&mut self.present).into_iter().map(refreshed).collect();
         }
         let Reverse((_, chosen)) = self.present.pop()?;
         self.durations.remove(&(chosen.duration, chosen.lot));
+        self.last_mode = Some(chosen.mode);
         Some(chosen)
     }
 
-    pub fn occupy_until(&mut self, free: Ticks, priority: &mut impl FnMut(Waiting, Ticks) -> K) {
+    pub fn occupy_until(&mut self, free: Ticks, priority: &mut impl FnMut(Waiting, Moment) -> K) {
         self.free = free;
         self.admit_until(free, priority);
     }
 
-    fn admit_until(&mut self, time: Ticks, priority: &mut impl FnMut(Waiting, Ticks) -> K) {
+    fn admit_until(&mut self, time: Ticks, priority: &mut impl FnMut(Waiting, Moment) -> K) {
         while let Some(&Reverse((arrival, waiting))) = self.coming.peek()
             && arrival <= time
         {
@@ -123,7 +135,7 @@ impl<K: Ord + Copy> Queue<K> {
         }
     }
 
-    fn admit(&mut self, waiting: Waiting, priority: &mut impl FnMut(Waiting, Ticks) -> K) {
+    fn admit(&mut self, waiting: Waiting, priority: &mut impl FnMut(Waiting, Moment) -> K) {
         self.present.push(Reverse((priority(waiting, self.priorities_at), waiting)));
         if self.policy.scheme == Scheme::Active {
             self.durations.insert((waiting.duration, waiting.lot));

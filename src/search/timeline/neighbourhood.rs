@@ -36,8 +36,7 @@ impl Neighbourhood {
     /// Begins a random move in `evaluator`. `None` if the move that was drawn is not possible.
     pub fn propose(self, evaluator: &mut IncrementalEvaluator, rng: &mut Rng) -> Option<()> {
         let (problem, parameters) = (evaluator.decoder.shop.problem, &PARAMETERS.moves);
-        let penalises_deviation =
-            !problem.baseline.is_empty() && problem.objective.weights.total_deviation > 0.0;
+        let penalises_deviation = problem.penalises_deviation();
         let position = draw_position(evaluator, penalises_deviation, rng)?;
         if problem.pin(evaluator.mode_data(position).operation).is_some() {
             return None;

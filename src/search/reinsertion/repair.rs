@@ -1,0 +1,72 @@
+//! A first schedule for a replan. Work that can stay where the baseline has it stays there, and the
+//! other lots go back one by one. Following the baseline's order instead would delay everything
+//! behind a breakdown, and each of those delays has a cost.
+
+use super::{
+    insertion::Inserter,
+    parameters::PARAMETERS,
+    ruin::{Ruin, Stretch},
+    timetable::{Boundary, Timetable},
+};
+use crate::{
+    model::{calendars::FOREVER, *},
+    search::decoding::{CostEvaluator, Decoder, DecoderState, Individual, Shop},
+};
+
+/// `start` follows the baseline. `None` if so many lots must move that this would be slow.
+pub fn repair(shop: &Shop, start: &Individual) -> Option<Individual> {
+    let costs = CostEvaluator::new(shop, start.score, start.makespan);
+    let decoder = Decoder::new(shop, &costs, start.not_before.clone());
+    let mut timetable = Timetable::new(decoder, Boundary::none(shop));
+    let mut sequence = start.sequence.clone();
+    timetable.commit(&sequence);
+
+    let allowed_delay = PARAMETERS.allowed_delay * shop.mean_duration;
+    let mut stretches = displaced(&timetable, start, allowed_delay as Ticks);
+    if stretches.len() * sequence.len() > PARAMETERS.max_repair_work {
+        return None;
+    }
+    // Lots of many short operations have the most to lose by waiting, and take the least room.
+    stretches.sort_by_cached_key(|Stretch { operations, .. }| {
+        let work: Ticks = operations.iter().map(|id| shop.problem.shortest_duration(id)).sum();
+        work / operations.len() as Ticks
+    });
+    let ruin = Ruin { stretches, earliest: shop.problem.now, latest: FOREVER };
+    ruin.remove_from(shop.problem, &mut sequence);
+    let mut inserter = Inserter::new(DecoderState::at_now(shop));
+    let tolerance = PARAMETERS.repair_tolerance * costs.cost_per_tick * shop.mean_duration;
+    for &stretch in &ruin.stretches {
+        timetable.decode(&sequence);
+        timetable.find_delay_costs(&sequence);
+        let bounds = (f64::INFINITY, tolerance);
+        inserter.insert(&mut timetable, &mut sequence, (&ruin, stretch), bounds, &mut Vec::new())?;
+    }
+    Some(shop.individual_with(sequence, timetable.decoder.not_before))
+}
+
+/// The work that is new, or that would end more than `allowed_delay` behind the baseline even
+/// without the work that is displaced before it.
+fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) -> Vec<Stretch> {
+    let Timetable { shop, costs, .. } = *timetable;
+    let problem = shop.problem;
+    let mut decoder = Decoder::new(shop, costs, start.not_before.clone());
+    let (mut stretches, mut is_displaced) = (Vec::new(), vec![false; problem.operations.len()]);
+    for &mode in &start.sequence {
+        let operation = problem.modes[mode].operation;
+        if is_displaced[operation] {
+            continue;
+        }
+        let stays = problem.baseline_assignment(operation).is_some_and(|assignment| {
+            let planned_end = costs.clock.working(assignment.start) + problem.modes[mode].duration;
+            costs.clock.working(decoder.preview(mode).0) <= planned_end + allowed_delay
+        });
+        match Stretch::around(timetable, mode).filter(|_| !stays) {
+            Some(stretch) => {
+                stretch.operations.iter().for_each(|id| is_displaced[id] = true);
+                stretches.push(stretch);
+            }
+            None => _ = decoder.place(mode),
+        }
+    }
+    stretches
+}
