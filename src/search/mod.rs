@@ -13,6 +13,7 @@ mod generation;
 pub mod graph;
 mod host;
 mod hybrid;
+mod non_delay;
 mod options;
 mod order;
 mod papers;

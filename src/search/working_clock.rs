@@ -16,8 +16,8 @@ pub struct WorkingClock {
     by_working_time: Index,
 }
 
-/// Counts how many of some sorted values are at or below a given one. A binary search took a
-/// seventh of a local search's time, and this takes one step or two.
+/// Counts how many of some sorted values are at or below a given one. The engines ask that for
+/// every operation that they decode, and a binary search would take a tenth of their time.
 #[derive(Clone)]
 struct Index {
     /// The last is larger than any time.
@@ -172,6 +172,16 @@ mod tests {
     fn it_stops_in_closed_time_and_runs_on_after_its_last_period() {
         let times = [-5, 30, 100, 250, 400, 410, 605, 700, 850];
         assert_eq!(times.map(|it| clock().working(it)), [0, 30, 100, 100, 100, 110, 205, 210, 360]);
+    }
+
+    #[test]
+    fn the_index_counts_as_a_binary_search_does() {
+        for values in [vec![], vec![7], vec![-40, -39, 0, 3, 4, 5, 900], vec![0, 1, 2, 1 << 50]] {
+            let index = Index::new(values.clone());
+            for value in (-50..1000).chain([-calendars::FOREVER, 1 << 50, calendars::FOREVER]) {
+                assert_eq!(index.count_up_to(value), values.partition_point(|&it| it <= value));
+            }
+        }
     }
 
     #[test]

@@ -222,7 +222,9 @@ impl<'a> Decoder<'a> {
         std::hint::select_unpredictable(own.pass == self.pass, own.time, recorded)
     }
 
-    fn earliest(&mut self, data: &ModeData) -> Ticks {
+    /// When an operation could start if its machine and resources were free.
+    #[inline]
+    pub fn earliest(&mut self, data: &ModeData) -> Ticks {
         let earliest = self.lot_ready(data).max(data.earliest).max(self.not_before[data.operation]);
         self.after_predecessors(data, earliest)
     }
@@ -249,10 +251,7 @@ impl<'a> Decoder<'a> {
             return (pin.start, pin.end);
         }
         let DecoderState { machines, unit_groups, terms } = &mut self.state;
-        let demands: &[Demand] =
-            if data.has_demands { &shop.problem.operations[data.operation].demands } else { &[] };
-        let free_from = |it: &Demand| shop.pools[it.resource].free_from(unit_groups, it.amount);
-        let earliest = demands.iter().map(free_from).fold(earliest, Ticks::max);
+        let earliest = earliest.max(shop.resources_free_from(data, unit_groups));
         let machine = &mut machines[data.machine];
         let setup = shop.setup_before(data, machine);
         let (start, end) = match data.fit_before_closing(earliest, machine, setup) {
@@ -268,7 +267,7 @@ impl<'a> Decoder<'a> {
                 (fit.start, fit.end)
             }
         };
-        for demand in demands {
+        for demand in shop.demands(data) {
             shop.pools[demand.resource].take(unit_groups, demand.amount, start, end);
         }
         (start, end)

@@ -61,6 +61,19 @@ impl Shop<'_> {
         self.setups.between(data.machine, machine.family, data.family)
     }
 
+    /// What an operation holds while it runs.
+    #[inline(always)]
+    pub fn demands(&self, data: &ModeData) -> &[Demand] {
+        if data.has_demands { &self.problem.operations[data.operation].demands } else { &[] }
+    }
+
+    /// When an operation would have its resources, if pins held none.
+    #[inline(always)]
+    pub fn resources_free_from(&self, data: &ModeData, unit_groups: &[UnitGroup]) -> Ticks {
+        let free_from = |it: &Demand| self.pools[it.resource].free_from(unit_groups, it.amount);
+        self.demands(data).iter().map(free_from).fold(-FOREVER, Ticks::max)
+    }
+
     /// The general case, for a mode that takes time. The operation goes before its machine's next
     /// pin only if it fits there together with its own setup and the pin's.
     pub fn fit(

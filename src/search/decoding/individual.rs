@@ -76,6 +76,9 @@ impl<'a> Shop<'a> {
 
     /// The crossover for engines that need no other.
     pub fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
+        if rng.random_bool(PARAMETERS.copy_probability) {
+            return parents[0].clone();
+        }
         let (problem, orders) = (self.problem, parents.map(|it| &it.sequence));
         let sequence = match rng.random_bool(PARAMETERS.one_point_probability) {
             true => sequence::splice(problem, orders, rng.random()),

@@ -12,6 +12,7 @@ mod parameters;
 mod resource_pool;
 mod right_shift;
 mod shop;
+mod snapshots;
 mod tardiness_cost;
 
 pub use cost::{CostEvaluator, CostTerms, ScoreKey};
@@ -21,6 +22,7 @@ pub use individual::Individual;
 pub use job_order::group_by_lot;
 pub use right_shift::{RightShift, target_start};
 pub use shop::{MachineState, ModeData, Shop};
+pub use snapshots::Snapshots;
 
 use crate::model::Feature::{self, *};
 

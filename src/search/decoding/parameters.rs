@@ -2,7 +2,10 @@
 //! same values serve any unit and any plant.
 
 pub struct DecodingParameters {
-    /// The probability of one-point crossover. Otherwise an offspring comes from a blend of ranks,
+    /// The probability that an offspring starts as a copy of one parent. Two tight schedules rarely
+    /// fit together, and mending a crossover takes most of a local search.
+    pub copy_probability: f64,
+    /// The probability that a crossover is one-point. Otherwise an offspring comes from a blend of ranks,
     /// which mixes the parents more but breaks up campaigns.
     pub one_point_probability: f64,
     pub construction: Construction,
@@ -52,6 +55,7 @@ pub struct Energy {
 }
 
 pub const PARAMETERS: DecodingParameters = DecodingParameters {
+    copy_probability: 0.4,
     one_point_probability: 0.9,
     construction: Construction {
         look_ahead: [2.0, 10.0],

@@ -70,9 +70,11 @@ pub fn dispatch(
     // Cached, since a lot's priority is computed many times while it waits.
     let mut urgencies: Vec<Option<Urgency>> = vec![None; problem.lots.len()];
     let priority = |Waiting { lot, mode, ready, .. }, Moment { time, last_mode }| {
-        let urgency = urgencies[lot].filter(|it| it.mode == mode).unwrap_or_else(|| urgency_of(mode));
+        let urgency =
+            urgencies[lot].filter(|it| it.mode == mode).unwrap_or_else(|| urgency_of(mode));
         urgencies[lot] = Some(urgency);
-        let from = last_mode.map_or(shop.machines[urgency.machine].family, |it| shop.modes[it].family);
+        let from =
+            last_mode.map_or(shop.machines[urgency.machine].family, |it| shop.modes[it].family);
         let slack = (urgency.latest_start - time as f64).max(0.0);
         let setup = shop.setups.between(urgency.machine, from, urgency.family) as f64;
         let idle = (ready - time).max(0) as f64;

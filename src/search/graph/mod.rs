@@ -152,8 +152,7 @@ impl Engine for GraphEngine<'_> {
                 PARAMETERS.min_offspring
             },
             iterations_per_initial_member: 0.0,
-            stall_limit: (self.shop.operation_count as u32 / PARAMETERS.stall_limit_divisor)
-                .max(PARAMETERS.min_stall_limit),
+            stall_limit: self.shop.operation_count as u32 / PARAMETERS.stall_limit_divisor,
         }
     }
 }

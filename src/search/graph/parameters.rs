@@ -50,8 +50,6 @@ pub struct GraphParameters {
     /// The stall limit, in generations, is the number of operations divided by this. Raising it
     /// makes a search with no other stopping rule end sooner.
     pub stall_limit_divisor: u32,
-    /// The lowest stall limit, in generations. Raising it makes small shops search for longer.
-    pub min_stall_limit: u32,
 }
 
 pub const PARAMETERS: GraphParameters = GraphParameters {
@@ -73,5 +71,4 @@ pub const PARAMETERS: GraphParameters = GraphParameters {
     min_offspring: 100.0,
     min_split_offspring: 30.0,
     stall_limit_divisor: 4,
-    min_stall_limit: 12,
 };

@@ -4,6 +4,7 @@ use crate::search::{
     Engine,
     decoding::Shop,
     graph::GraphEngine,
+    non_delay::NonDelayEngine,
     permutation::{LineEngine, PermutationEngine, isa::InstructionSet},
     queues::QueueEngine,
     reinsertion::ReinsertionEngine,
@@ -27,6 +28,7 @@ pub fn suited_to<'a>(shop: &'a Shop<'a>) -> Vec<Box<dyn Engine + 'a>> {
         boxed(permutation),
         boxed(LineEngine::new(shop, instructions)),
         boxed(StageEngine::new(shop)),
+        boxed(NonDelayEngine::new(shop)),
         boxed(graph),
     ];
     let general = needs_general_engines

@@ -88,7 +88,7 @@ impl Method for Hybrid<'_> {
     }
 
     fn stall_limit(&self) -> u32 {
-        self.sizing_model.stall_limit
+        self.sizing_model.stall_limit.max(PARAMETERS.min_stall_limit)
     }
 
     fn sizing(&self, options: &Options) -> Option<Sizing> {

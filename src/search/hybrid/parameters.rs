@@ -9,6 +9,8 @@ pub struct HybridParameters {
     pub min_constructed: usize,
     /// One in this many members of the initial population is constructed without any engine's help.
     pub general_member_period: usize,
+    /// The lowest stall limit, in generations, whatever the engines' cost models say.
+    pub min_stall_limit: u32,
 
     // The engines' shares; see `portfolio.rs`.
     /// The credit that the most specialised engine starts with.
@@ -57,6 +59,7 @@ pub const PARAMETERS: HybridParameters = HybridParameters {
     initial_spacing_fraction: 0.5,
     min_constructed: 2,
     general_member_period: 4,
+    min_stall_limit: 12,
 
     first_prior: 0.5,
     other_prior: 0.2,

@@ -103,6 +103,6 @@ fn with_a_time_limit_the_sizes_follow_the_measured_speed() {
         portfolio.record_trial(0, Some(Work { iterations, time: Duration::from_secs(1) }));
         Sizes::new(portfolio.cost_model(0), &options).population
     };
-    // An offspring needs 1,500 iterations, and a population of n needs 4 n^2 offspring.
-    assert_eq!([15_000, 60_000].map(population_at), [5, 10]);
+    // An offspring needs 720 iterations, and a population of n needs 4 n^2 offspring.
+    assert_eq!([7_200, 28_800].map(population_at), [5, 10]);
 }

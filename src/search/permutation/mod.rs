@@ -200,7 +200,7 @@ impl Engine for PermutationEngine<'_> {
                 .beam_search
                 .as_ref()
                 .map_or(0.0, |_| BeamSearch::useful_iterations(line)),
-            stall_limit: (line.jobs as u32).max(PARAMETERS.min_stall_limit),
+            stall_limit: line.jobs as u32,
         }
     }
 }

@@ -122,9 +122,6 @@ pub struct PermutationParameters {
     /// Without setups, the iterations that an initial member can use are `max_beam_nodes` ÷ this.
     /// Raising it gives the initial population less of the budget.
     pub beam_nodes_per_initial_iteration: f64,
-    /// The stall limit is one generation for each job, but at least this many generations. Raising
-    /// it makes lines with few jobs search for longer.
-    pub min_stall_limit: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
 }
@@ -172,6 +169,5 @@ pub const PARAMETERS: PermutationParameters = PermutationParameters {
     offspring_iterations_per_job_pair: 4.0,
     forward_iterations_per_job_pair: 20.0,
     beam_nodes_per_initial_iteration: 5.0,
-    min_stall_limit: 12,
     min_offspring: 100.0,
 };

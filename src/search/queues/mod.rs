@@ -94,8 +94,7 @@ impl Engine for QueueEngine<'_> {
                 / (queue_length + PARAMETERS.overhead_lots),
             iterations_per_offspring: PARAMETERS.iterations_per_lot * lots,
             iterations_per_initial_member: 0.0,
-            stall_limit: (lots as u32 / PARAMETERS.stall_limit_divisor)
-                .max(PARAMETERS.min_stall_limit),
+            stall_limit: lots as u32 / PARAMETERS.stall_limit_divisor,
             can_split_schedule: false,
             min_offspring: PARAMETERS.min_offspring,
         }

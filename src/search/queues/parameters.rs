@@ -56,7 +56,6 @@ pub struct QueueParameters {
     pub iterations_per_lot: f64,
     /// `stall limit = lots / stall_limit_divisor`, in generations.
     pub stall_limit_divisor: u32,
-    pub min_stall_limit: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
 }
@@ -65,7 +64,7 @@ pub const PARAMETERS: QueueParameters = QueueParameters {
     copy_probability: 0.5,
 
     max_blocks: 3,
-    max_block_length: 4,
+    max_block_length: 3,
     quickest_machines: 6,
 
     block_moves: 100,
@@ -78,7 +77,7 @@ pub const PARAMETERS: QueueParameters = QueueParameters {
     end_weight: 0.04,
     tie_break_share: 0.1,
     overrun_margin: 0.9,
-    overrun_weight: 1.2,
+    overrun_weight: 2.0,
 
     first_temperature: 1.0,
     last_temperature: 0.6,
@@ -91,6 +90,5 @@ pub const PARAMETERS: QueueParameters = QueueParameters {
     overhead_lots: 15.0,
     iterations_per_lot: 200.0,
     stall_limit_divisor: 4,
-    min_stall_limit: 12,
-    min_offspring: 30.0,
+    min_offspring: 20.0,
 };

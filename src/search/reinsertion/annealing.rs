@@ -60,7 +60,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
             costs
                 .smoothing
                 .set((reach * PARAMETERS.sharpening.powf(progress) * shop.mean_duration) as Ticks);
-            self.timetable.begin_before(0);
+            self.timetable.snapshots.begin_before(0);
             self.energy = self.timetable.commit(&self.sequence);
             let temperature = scale * heat * PARAMETERS.cooling.powf(progress);
             for _ in
@@ -105,7 +105,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
     fn try_move(&mut self, threshold: f64, tolerance: f64, rng: &mut Rng) -> Option<f64> {
         let Self { timetable, inserter, ruin, candidate, undo, .. } = self;
         let first_changed = ruin.draw(timetable, &self.sequence, rng)?;
-        self.kept = timetable.begin_before(first_changed);
+        self.kept = timetable.snapshots.begin_before(first_changed);
         candidate.clear();
         candidate.extend_from_slice(&self.sequence[self.kept..]);
         ruin.remove_from(timetable.shop.problem, candidate);
@@ -143,7 +143,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
 
     /// True if decoding from the window's start gives the energy that the snapshots gave.
     fn matches_full_evaluation(&mut self) -> bool {
-        self.timetable.begin_before(0);
+        self.timetable.snapshots.begin_before(0);
         let full = self.timetable.decode(&self.sequence);
         (full - self.energy).abs() <= 1e-6 * full.abs().max(1.0)
     }

@@ -124,8 +124,7 @@ impl Engine for ReinsertionEngine<'_> {
             iterations_per_second: PARAMETERS.operations_per_second / per_iteration,
             iterations_per_offspring: PARAMETERS.iterations_per_operation * operations as f64,
             iterations_per_initial_member: 0.0,
-            stall_limit: (operations as u32 / PARAMETERS.stall_limit_divisor)
-                .max(PARAMETERS.min_stall_limit),
+            stall_limit: operations as u32 / PARAMETERS.stall_limit_divisor,
             can_split_schedule: false,
             min_offspring: PARAMETERS.min_offspring,
         }

@@ -77,7 +77,6 @@ pub struct ReinsertionParameters {
     pub iterations_per_operation: f64,
     /// `stall limit = operations / stall_limit_divisor`, in generations.
     pub stall_limit_divisor: u32,
-    pub min_stall_limit: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
 }
@@ -136,8 +135,7 @@ pub const PARAMETERS: ReinsertionParameters = ReinsertionParameters {
 
     operations_per_second: 1.2e7,
     overhead_operations: 100.0,
-    iterations_per_operation: 25.0,
+    iterations_per_operation: 12.0,
     stall_limit_divisor: 16,
-    min_stall_limit: 12,
     min_offspring: 30.0,
 };

@@ -106,7 +106,7 @@ impl Placing<'_> {
             let node = timetable.node(gap.next);
             Gap { machine: node.machine, position: gap.next + 1, next: node.next_on_machine }
         };
-        let machine = timetable.first_state().machines[self.data.machine];
+        let machine = timetable.snapshots.first_state().machines[self.data.machine];
         let mut gap =
             Gap { machine, position: 0, next: timetable.first_on_machine[self.data.machine] };
         while gap.next < last_position && timetable.node(gap.next).timing.end <= earliest {
@@ -262,7 +262,10 @@ impl Placing<'_> {
             let pool = &timetable.shop.pools[demand.resource];
             let (free, after) = match holders[..ahead].last() {
                 Some(holder) => (holder.free, holder.node + 1),
-                None => (pool.free_from(&timetable.first_state().unit_groups, demand.amount), 0),
+                None => (
+                    pool.free_from(&timetable.snapshots.first_state().unit_groups, demand.amount),
+                    0,
+                ),
             };
             (ready, position) = (ready.max(free), position.max(after));
         }

@@ -39,12 +39,18 @@ pub fn repair(shop: &Shop, start: &Individual) -> Option<Individual> {
         timetable.decode(&sequence);
         timetable.find_delay_costs(&sequence);
         let bounds = (f64::INFINITY, tolerance);
-        inserter.insert(&mut timetable, &mut sequence, (&ruin, stretch), bounds, &mut Vec::new())?;
+        inserter.insert(
+            &mut timetable,
+            &mut sequence,
+            (&ruin, stretch),
+            bounds,
+            &mut Vec::new(),
+        )?;
     }
     Some(shop.individual_with(sequence, timetable.decoder.not_before))
 }
 
-/// The work that is new, or that would end more than `allowed_delay` behind the baseline even
+/// The work that is new, or that would start more than `allowed_delay` behind the baseline even
 /// without the work that is displaced before it.
 fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) -> Vec<Stretch> {
     let Timetable { shop, costs, .. } = *timetable;
@@ -52,14 +58,17 @@ fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) ->
     let mut decoder = Decoder::new(shop, costs, start.not_before.clone());
     let (mut stretches, mut is_displaced) = (Vec::new(), vec![false; problem.operations.len()]);
     for &mode in &start.sequence {
-        let operation = problem.modes[mode].operation;
-        if is_displaced[operation] {
+        let data = &shop.modes[mode];
+        if is_displaced[data.operation] {
             continue;
         }
-        let stays = problem.baseline_assignment(operation).is_some_and(|assignment| {
-            let planned_end = costs.clock.working(assignment.start) + problem.modes[mode].duration;
-            costs.clock.working(decoder.preview(mode).0) <= planned_end + allowed_delay
-        });
+        let (earliest, state) = (decoder.earliest(data), &decoder.state);
+        let start = match data.duration {
+            0 => earliest,
+            _ => shop.fit(mode, earliest, state.machines[data.machine], &state.unit_groups).start,
+        };
+        let assignment = problem.baseline_assignment(data.operation);
+        let stays = assignment.is_some_and(|it| start <= it.start + allowed_delay);
         match Stretch::around(timetable, mode).filter(|_| !stays) {
             Some(stretch) => {
                 stretch.operations.iter().for_each(|id| is_displaced[id] = true);

@@ -82,21 +82,21 @@ impl Ruin {
 }
 
 impl Stretch {
-/// `None` for a pinned operation.
-pub fn around(timetable: &Timetable, mode: ModeId) -> Option<Self> {
-    let (problem, current) = (timetable.shop.problem, &timetable.decoder.current);
-    let operation = problem.modes[mode].operation;
-    let Operation { lot, plan, .. } = problem.operations[operation];
-    let route = problem.plans[plan].operations;
-    let is_inside =
-        |id| (timetable.boundary.start as u32..u32::MAX).contains(&current.positions[id]);
-    let is_movable = |&id: &OperationId| is_inside(id) && problem.pin(id).is_none();
-    let first =
-        route.iter().rev().skip_while(|&id| id > operation).take_while(is_movable).last()?;
-    let last = route.iter().skip_while(|&id| id < operation).take_while(is_movable).last()?;
-    let operations = IdRange::new(first.index()..last.index() + 1);
-    Some(Self { lot, operations, is_whole: operations == route })
-}
+    /// `None` for a pinned operation.
+    pub fn around(timetable: &Timetable, mode: ModeId) -> Option<Self> {
+        let (problem, current) = (timetable.shop.problem, &timetable.decoder.current);
+        let operation = problem.modes[mode].operation;
+        let Operation { lot, plan, .. } = problem.operations[operation];
+        let route = problem.plans[plan].operations;
+        let is_inside =
+            |id| (timetable.boundary.start as u32..u32::MAX).contains(&current.positions[id]);
+        let is_movable = |&id: &OperationId| is_inside(id) && problem.pin(id).is_none();
+        let first =
+            route.iter().rev().skip_while(|&id| id > operation).take_while(is_movable).last()?;
+        let last = route.iter().skip_while(|&id| id < operation).take_while(is_movable).last()?;
+        let operations = IdRange::new(first.index()..last.index() + 1);
+        Some(Self { lot, operations, is_whole: operations == route })
+    }
 
     fn modes(self, problem: &Problem) -> RangeInclusive<ModeId> {
         let modes = |operation: OperationId| problem.operations[operation].modes;

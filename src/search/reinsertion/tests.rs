@@ -48,3 +48,51 @@ fn a_delay_costs_what_it_adds_to_the_tardiness_of_the_jobs_that_it_pushes() {
         assert!((late_weight..1.2 * late_weight).contains(&rate), "{node}: {rate}");
     }
 }
+
+#[test]
+fn a_repair_moves_the_lot_that_a_breakdown_hits_and_leaves_those_behind_it() {
+    // `hit` is planned on the saw from 0 to 10, and three lots of two steps follow it closely.
+    let step = |machine| json!({"modes": [{"machine": machine, "duration": 10}]});
+    let job = |id, steps| json!({"id": id, "plans": [{"operations": steps}]});
+    let row = |job, operation, machine, start: u32| {
+        json!({
+            "job": job, "lot": 1, "plan": "1", "operation": operation,
+            "machine": machine, "start": start, "end": start + 10,
+        })
+    };
+    let (mut jobs, mut rows) =
+        (vec![job("hit", vec![step("saw")])], vec![row("hit", "1", "saw", 0)]);
+    for (id, start) in [("a", 10), ("b", 20), ("c", 30)] {
+        jobs.push(job(id, vec![step("saw"), step("mill")]));
+        rows.extend([row(id, "1", "saw", start), row(id, "2", "mill", start + 10)]);
+    }
+    let downtime = json!([{"start": {"offset": 0}, "end": {"offset": 10}}]);
+    let problem = model(&from_json(json!({
+        "machines": [{"id": "saw", "downtime": downtime}, {"id": "mill"}],
+        "jobs": jobs,
+        "baseline": {"operations": rows},
+        "objective": {"totalDeviation": 1},
+    })));
+    let (shop, rng) = (Shop::new(&problem), &mut Rng::seed_from_u64(1));
+    let followed = shop.construct(0, rng);
+    let repaired = ReinsertionEngine::new(&shop).unwrap().construct(1, rng).unwrap();
+    for (individual, deviation) in [(followed, 70.0), (repaired, 40.0)] {
+        assert_checks(&problem, shop.schedule(&individual), individual.score);
+        assert_eq!(individual.score.objective, deviation);
+    }
+}
+
+#[test]
+fn repairs_of_drawn_replans_are_valid() {
+    let mut repairs = 0;
+    for seed in 0..1200 {
+        let problem = model(&draw(seed, Size::LONG));
+        let (shop, rng) = (Shop::new(&problem), &mut Rng::seed_from_u64(seed));
+        let repaired = ReinsertionEngine::new(&shop).and_then(|engine| engine.construct(1, rng));
+        if let Some(repaired) = repaired.filter(|it| it.score.unscheduled_jobs == 0) {
+            assert_checks(&problem, shop.schedule(&repaired), repaired.score);
+            repairs += 1;
+        }
+    }
+    assert!(repairs >= 10, "{repairs}");
+}

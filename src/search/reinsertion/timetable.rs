@@ -11,12 +11,9 @@ use crate::{
     model::{calendars::FOREVER, *},
     search::decoding::{
         CostEvaluator, CostTerms, Decoder, DecoderState, DelayCost, MachineState, ModeData, Shop,
-        Timing,
+        Snapshots, Timing,
     },
 };
-
-/// The operations between two snapshots, unless there are more machines than that.
-const SNAPSHOT_INTERVAL: usize = 16;
 
 /// An index into [`Timetable::nodes`]: a position after the snapshot, or an exit after those.
 pub type NodeId = u32;
@@ -86,11 +83,8 @@ pub struct Timetable<'a> {
     pub style: &'static Style,
     pub decoder: Decoder<'a>,
     pub boundary: Boundary,
-    /// The decoder's states along the window's current sequence.
-    snapshots: Vec<DecoderState>,
-    snapshot_interval: usize,
-    /// The one from which passes begin.
-    snapshot: usize,
+    /// Along the window's current sequence.
+    pub snapshots: Snapshots,
     /// The operations by position, then the machines' exits, then the lots' exits.
     pub nodes: Vec<Node>,
     /// The number of operations among the nodes.
@@ -114,9 +108,7 @@ impl<'a> Timetable<'a> {
             costs,
             style: Style::of(shop),
             decoder,
-            snapshots: vec![boundary.state.clone()],
-            snapshot_interval: SNAPSHOT_INTERVAL.max(shop.machines.len()),
-            snapshot: 0,
+            snapshots: Snapshots::new(boundary.start, &boundary.state),
             boundary,
             nodes: Vec::new(),
             length: 0,
@@ -128,45 +120,15 @@ impl<'a> Timetable<'a> {
     }
 
     pub fn set_boundary(&mut self, boundary: Boundary) {
-        self.snapshots[0].copy_from(&boundary.state);
-        (self.boundary, self.snapshot) = (boundary, 0);
+        self.snapshots = Snapshots::new(boundary.start, &boundary.state);
+        self.boundary = boundary;
         self.next_in_lot.fill(OUTSIDE);
-    }
-
-    /// Makes passes begin at the last snapshot at or before this position of the window, and
-    /// returns the snapshot's position.
-    pub fn begin_before(&mut self, position: usize) -> usize {
-        self.snapshot = position / self.snapshot_interval;
-        self.snapshot * self.snapshot_interval
-    }
-
-    /// The state in which passes begin.
-    pub fn first_state(&self) -> &DecoderState {
-        &self.snapshots[self.snapshot]
     }
 
     /// Makes `sequence` the window's current sequence from where passes begin. Returns the energy.
     pub fn commit(&mut self, sequence: &[ModeId]) -> f64 {
-        let first = self.rewind();
-        let blocks = sequence.chunks(self.snapshot_interval);
-        let needed = self.snapshots.len().max(self.snapshot + blocks.len());
-        self.snapshots.resize_with(needed, || self.boundary.state.clone());
-        let mut positions = first..;
-        for (block, snapshot) in blocks.zip(&mut self.snapshots[self.snapshot..]) {
-            snapshot.copy_from(&self.decoder.state);
-            block
-                .iter()
-                .zip(&mut positions)
-                .for_each(|(&mode, position)| self.decoder.record(position, mode));
-        }
+        self.snapshots.commit(&mut self.decoder, sequence);
         self.time_exits()
-    }
-
-    /// Returns the position in the whole sequence.
-    fn rewind(&mut self) -> usize {
-        let position = self.boundary.start + self.snapshot * self.snapshot_interval;
-        self.decoder.rewind(position, &self.snapshots[self.snapshot]);
-        position
     }
 
     pub fn terms(&self) -> &CostTerms {
@@ -209,7 +171,7 @@ impl<'a> Timetable<'a> {
     /// Gives times to the operations after the snapshot, and returns the energy. Lots may be
     /// missing.
     pub fn decode(&mut self, sequence: &[ModeId]) -> f64 {
-        self.rewind();
+        self.snapshots.rewind(&mut self.decoder);
         let Self { shop, decoder, nodes, holders, .. } = self;
         holders.iter_mut().for_each(Vec::clear);
         self.length = sequence.len();

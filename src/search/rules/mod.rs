@@ -51,8 +51,9 @@ impl<'a> Dispatcher<'a> {
     ) -> Member<Individual> {
         let policy =
             Policy { scheme, picks_machines: true, has_dynamic_priorities: rule == Rule::Cr };
-        let priority =
-            |waiting, now: sequence::Moment| key(waiting, sortable(self.priorities.priority(rule, waiting, now.time)));
+        let priority = |waiting, now: sequence::Moment| {
+            key(waiting, sortable(self.priorities.priority(rule, waiting, now.time)))
+        };
         self.member(self.shop.dispatched(|decoder| {
             sequence::generate(self.problem, &self.routes, policy, decoder, priority)
         }))

@@ -115,8 +115,7 @@ impl Engine for StageEngine<'_> {
             iterations_per_second: PARAMETERS.modes_per_second / self.shop.modes.len() as f64,
             iterations_per_offspring: PARAMETERS.iterations_per_lot * lots as f64,
             iterations_per_initial_member: 0.0,
-            stall_limit: (lots as u32 / PARAMETERS.stall_limit_divisor)
-                .max(PARAMETERS.min_stall_limit),
+            stall_limit: lots as u32 / PARAMETERS.stall_limit_divisor,
             can_split_schedule: false,
             min_offspring: PARAMETERS.min_offspring,
         }

@@ -25,7 +25,6 @@ pub struct StageParameters {
     pub iterations_per_lot: f64,
     /// `stall limit = lots / stall_limit_divisor`, in generations.
     pub stall_limit_divisor: u32,
-    pub min_stall_limit: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
 }
@@ -43,6 +42,5 @@ pub const PARAMETERS: StageParameters = StageParameters {
     modes_per_second: 4e8,
     iterations_per_lot: 300.0,
     stall_limit_divisor: 4,
-    min_stall_limit: 12,
     min_offspring: 30.0,
 };

@@ -85,7 +85,7 @@ impl Engine for TimelineEngine<'_> {
             iterations_per_initial_member: 0.0,
             can_split_schedule: false,
             min_offspring: speed.min_offspring,
-            stall_limit: stall_limit.max(speed.min_stall_limit),
+            stall_limit,
         }
     }
 }

@@ -100,8 +100,6 @@ pub struct Speed {
     pub iterations_per_operation: f64,
     /// `stall limit = operations / stall_limit_divisor`, in generations.
     pub stall_limit_divisor: u32,
-    /// The lowest stall limit, in generations.
-    pub min_stall_limit: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
 }
@@ -150,7 +148,6 @@ pub const PARAMETERS: TimelineParameters = TimelineParameters {
         resource_slowdown: 2.5,
         iterations_per_operation: 130.0,
         stall_limit_divisor: 8,
-        min_stall_limit: 12,
         min_offspring: 100.0,
     },
 };

@@ -141,7 +141,7 @@ impl Engine for LineEngine<'_> {
             } else {
                 0.0
             },
-            stall_limit: (self.line.jobs as u32).max(PARAMETERS.min_stall_limit),
+            stall_limit: self.line.jobs as u32,
             can_split_schedule: false,
             min_offspring: PARAMETERS.min_offspring,
         }

@@ -27,8 +27,6 @@ pub struct LineParameters {
     pub overhead_operations: f64,
     /// The iterations that an offspring can use well, as a multiple of jobs².
     pub iterations_per_job_pair: f64,
-    /// The stall limit is one generation for each job, but at least this many.
-    pub min_stall_limit: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
 }
@@ -48,6 +46,5 @@ pub const PARAMETERS: LineParameters = LineParameters {
     operations_per_second: 3e9,
     overhead_operations: 2000.0,
     iterations_per_job_pair: 10.0,
-    min_stall_limit: 12,
     min_offspring: 20.0,
 };

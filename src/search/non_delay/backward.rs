@@ -1,0 +1,96 @@
+//! Dispatching backward from the end, in working time, with no dates or pins.
+//!
+//! Forward dispatching leaves all its waste at the end, where too few lots remain to keep a crew
+//! busy. Going backward moves that work forward in the list. Valls, Ballestín and Quintanilla (2005)
+//! call a pass each way *justification*.
+
+use super::dispatcher::{Direction, Dispatcher};
+use crate::{
+    model::*,
+    search::{
+        decoding::{Decoder, DecoderState, ModeData, Shop},
+        sequence::{Sequence, sort_keeping_precedence},
+    },
+};
+
+/// Times count backward from the end.
+struct Backward<'a> {
+    shop: &'a Shop<'a>,
+    /// By machine: when it is free, and the family of the operation that it runs from then on.
+    machines: Vec<(Ticks, Option<FamilyId>)>,
+    /// Only its resources are used.
+    state: DecoderState,
+    /// By lot and by job: how far back its work reaches so far.
+    lots: Vec<Ticks>,
+    jobs: Vec<Ticks>,
+    /// How far back each operation reaches, in the order in which they were appended.
+    reaches: Vec<Ticks>,
+}
+
+/// Sorts the decoder's current `sequence` by the ends of its operations.
+pub fn by_end(decoder: &Decoder, sequence: &[ModeId]) -> Sequence {
+    let end = |mode: ModeId| decoder.current.timings[decoder.shop.modes[mode].operation].end;
+    sort_keeping_precedence(
+        decoder.shop.problem,
+        sequence.iter().map(|&it| (end(it), it)).collect(),
+    )
+}
+
+/// Dispatches `list` from its last operation to its first. Returns it in the order of the starts.
+pub fn dispatch(dispatcher: &mut Dispatcher, mut list: Sequence) -> Sequence {
+    let (shop, problem) = (dispatcher.shop, dispatcher.shop.problem);
+    let mut backward = Backward {
+        shop,
+        machines: vec![(0, None); problem.machines.len()],
+        state: DecoderState::at_now(shop),
+        lots: vec![0; problem.lots.len()],
+        jobs: vec![0; problem.jobs.len()],
+        reaches: Vec::with_capacity(list.len()),
+    };
+    list.reverse();
+    dispatcher.dispatch(&mut list, &mut backward);
+    let starts = backward.reaches.into_iter().map(|reach| -reach);
+    sort_keeping_precedence(problem, starts.zip(list).rev().collect())
+}
+
+impl Direction for Backward<'_> {
+    fn jobs_before(job: &Job) -> &[JobId] {
+        &job.successors
+    }
+
+    #[inline]
+    fn ready_times(&mut self, data: &ModeData) -> (Ticks, Ticks) {
+        let (shop, (free, next_family)) = (self.shop, self.machines[data.machine]);
+        let setup = next_family.map_or(0, |to| shop.setups.between(data.machine, data.family, to));
+        let mut lot_ready = self.lots[data.lot];
+        if data.is_last {
+            let successors = shop.problem.jobs[data.job].successors.iter();
+            lot_ready = successors.map(|&job| self.jobs[job]).fold(lot_ready, Ticks::max);
+        }
+        let ready = data.delay.ready_after(lot_ready).max(free + setup);
+        (ready, shop.resources_free_from(data, &self.state.unit_groups))
+    }
+
+    #[inline]
+    fn append(&mut self, mode: ModeId) {
+        let (shop, data) = (self.shop, &self.shop.modes[mode]);
+        let mut reach = self.lots[data.lot];
+        if data.duration > 0 {
+            let (ready, has_resources) = self.ready_times(data);
+            let from = ready.max(has_resources);
+            reach = from + data.duration;
+            self.machines[data.machine] = (reach, Some(data.family));
+            for demand in shop.demands(data) {
+                shop.pools[demand.resource].take(
+                    &mut self.state.unit_groups,
+                    demand.amount,
+                    from,
+                    reach,
+                );
+            }
+        }
+        self.lots[data.lot] = reach;
+        self.jobs[data.job] = reach.max(self.jobs[data.job]);
+        self.reaches.push(reach);
+    }
+}
