@@ -15,7 +15,7 @@ pub trait Engine: Sync {
     }
 
     /// The member of the initial population with this index, if the engine has its own way to build
-    /// one. It must be quick.
+    /// one. It must be quick, and must not ignore a baseline that it costs something to leave.
     fn construct(&self, _index: usize, _: &mut Rng) -> Option<Individual> {
         None
     }

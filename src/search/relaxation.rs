@@ -3,7 +3,11 @@
 //! That is exact if all machines share a calendar, and near enough if a few differ or a crew is
 //! seldom short. The decoder gives every offspring its true times.
 
-use super::{decoding::Shop, working_clock::WorkingClock};
+use super::{
+    decoding::{Individual, Shop},
+    sequence::{Sequence, sort_keeping_precedence},
+    working_clock::WorkingClock,
+};
 use crate::model::{calendars::FOREVER, *};
 
 /// The cost of each tick past a deadline, relative to the heaviest job's tick of tardiness.
@@ -57,6 +61,31 @@ impl<'a> Relaxation<'a> {
         let free = self.shop.machines[machine].free;
         let open = self.shop.problem.availability_of(machine).fit(free, 1, false);
         open.map_or(self.horizon, |span| self.time(span.start))
+    }
+
+    /// The individual with each machine's and each lot's order in `sequence`. The decoder hands out
+    /// resources in a sequence's order, so with resources that is first made the order of time.
+    pub fn individual(&self, sequence: Sequence) -> Individual {
+        let (shop, problem) = (self.shop, self.shop.problem);
+        if shop.pools.is_empty() {
+            return shop.individual(sequence);
+        }
+        let first_state = |id| (self.machine_ready(id), shop.machines[id].family);
+        let mut machines: Vec<_> = ids_of(&problem.machines).map(first_state).collect();
+        let mut lots: Vec<_> = ids_of(&problem.lots).map(|lot| self.release(lot)).collect();
+        let with_start = |mode: ModeId| {
+            let data = &shop.modes[mode];
+            let mut start = lots[data.lot];
+            if data.duration > 0 {
+                let (free, family) = machines[data.machine];
+                start = start.max(free + shop.setups.between(data.machine, family, data.family));
+                machines[data.machine] = (start + data.duration, data.family);
+                lots[data.lot] = data.delay.ready_after(start + data.duration);
+            }
+            (start, mode)
+        };
+        let keyed = sequence.into_iter().map(with_start).collect();
+        shop.individual(sort_keeping_precedence(problem, keyed))
     }
 
     /// Whether a shorter makespan would improve a schedule with this score.

@@ -13,26 +13,31 @@ use crate::{
 impl Shop<'_> {
     /// The member of the initial population with this index.
     pub fn construct(&self, index: usize, rng: &mut Rng) -> Individual {
-        let problem = self.problem;
-        let weights = &problem.objective.weights;
-        // For variety, the others are dispatched by least slack, below.
-        if tardiness_cost::suits(self) && (index < 2 || index.is_multiple_of(2)) {
-            return self.dispatched(|decoder| tardiness_cost::dispatch(self, index, decoder, rng));
-        }
-        let sequence = sequence::construct(problem, index, rng);
-        let mut not_before = self.no_not_before_times();
-        if weights.total_deviation > 0.0 {
-            for (time, assignment) in not_before.iter_mut().zip(&problem.baseline) {
-                *time = assignment.as_ref().map_or(-FOREVER, |assignment| assignment.start);
-            }
-        }
-        let member = self.individual_with(sequence, not_before);
+        // For variety, every other member is dispatched by least slack.
+        let member = match tardiness_cost::suits(self) && (index < 2 || index.is_multiple_of(2)) {
+            true => self.dispatched(|decoder| tardiness_cost::dispatch(self, index, decoder, rng)),
+            false => self.individual_with(
+                sequence::construct(self.problem, index, rng),
+                self.baseline_starts(),
+            ),
+        };
         if index >= 2 || member.score.misses.count == 0 {
             return member;
         }
         // Whoever set the pins and deadlines probably had one of these orders in mind.
         let in_series = [false, true].map(|by_deadline| self.in_series(by_deadline, rng));
         in_series.into_iter().fold(member, |best, it| if it.score < best.score { it } else { best })
+    }
+
+    /// Not-before times that keep work from moving ahead of its baseline, if that has a cost.
+    fn baseline_starts(&self) -> Vec<Ticks> {
+        let mut not_before = self.no_not_before_times();
+        if self.problem.penalises_deviation() {
+            for (time, assignment) in not_before.iter_mut().zip(&self.problem.baseline) {
+                *time = assignment.as_ref().map_or(-FOREVER, |assignment| assignment.start);
+            }
+        }
+        not_before
     }
 
     /// One lot after another, in the order of the jobs or of their deadlines. Each operation takes

@@ -76,9 +76,13 @@ impl<'a> Shop<'a> {
 
     /// The crossover for engines that need no other.
     pub fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
-        if rng.random_bool(PARAMETERS.copy_probability) {
-            return parents[0].clone();
+        match rng.random_bool(PARAMETERS.copy_probability) {
+            true => parents[0].clone(),
+            false => self.recombine(parents, rng),
         }
+    }
+
+    pub fn recombine(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
         let (problem, orders) = (self.problem, parents.map(|it| &it.sequence));
         let sequence = match rng.random_bool(PARAMETERS.one_point_probability) {
             true => sequence::splice(problem, orders, rng.random()),

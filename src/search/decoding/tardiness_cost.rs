@@ -69,7 +69,8 @@ pub fn dispatch(
     };
     // Cached, since a lot's priority is computed many times while it waits.
     let mut urgencies: Vec<Option<Urgency>> = vec![None; problem.lots.len()];
-    let priority = |Waiting { lot, mode, ready, .. }, Moment { time, last_mode }| {
+    // Minus the logarithm of the priority, since the lowest key goes first.
+    let sort_key = |Waiting { lot, mode, ready, .. }, Moment { time, last_mode }| {
         let urgency =
             urgencies[lot].filter(|it| it.mode == mode).unwrap_or_else(|| urgency_of(mode));
         urgencies[lot] = Some(urgency);
@@ -82,7 +83,7 @@ pub fn dispatch(
             slack / look_ahead + parameters.setup_weight * setup + parameters.idle_weight * idle;
         sortable(delay / shop.mean_duration - urgency.log_ratio)
     };
-    generate(problem, &routes, POLICY, decoder, priority)
+    generate(problem, &routes, POLICY, decoder, sort_key)
 }
 
 /// By operation: the latest start from which its job and that job's successors are on time, if

@@ -231,6 +231,7 @@ impl<'a> Hybrid<'a> {
             let (start, [first, second]) = start(engine, index, rng, budget);
             let improved = (budget.left() > 0).then(|| engine.improve(&start, rng, budget));
             let offspring = improved.filter(|it| it.score <= start.score).unwrap_or(start);
+            // An offspring that only equals its better parent is most likely a copy of it.
             let is_gain =
                 offspring.score < first.max(second) && offspring.score != first.min(second);
             (member(offspring), engines[index], is_gain)

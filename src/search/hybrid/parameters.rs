@@ -4,7 +4,7 @@ pub struct HybridParameters {
     /// At first, survivors must be this fraction of the initial population's mean distance apart.
     /// More keeps the population diverse for longer.
     pub initial_spacing_fraction: f64,
-    /// The fewest individuals to construct. Members 0 and 1 come from different heuristics, and
+    /// The fewest individuals to construct. Members 0 and 1 are built in different ways, and
     /// neither always wins, so both are always built.
     pub min_constructed: usize,
     /// One in this many members of the initial population is constructed without any engine's help.

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use rand::SeedableRng;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::*;
 use crate::{
@@ -11,7 +11,11 @@ use crate::{
 };
 
 /// Lots that pass through stages of two machines each, with times and setups from a fixed formula.
-fn stages(count: usize, has_setups: bool, objective: serde_json::Value) -> Problem {
+fn stages(count: usize, has_setups: bool, objective: Value) -> Problem {
+    model(&from_json(stages_json(count, has_setups, objective)))
+}
+
+fn stages_json(count: usize, has_setups: bool, objective: Value) -> Value {
     let machine = |index: usize| json!({"id": format!("m{index}"), "workCenter": format!("s{}", index / 2), "setupTable": if has_setups { "t" } else { "" }});
     let job = |index: usize| {
         let step = |stage: usize| json!({"modes": [{"machine": format!("s{stage}"), "duration": 1 + (index * 7 + stage * 5) * (index + 3) % 23}]});
@@ -21,12 +25,12 @@ fn stages(count: usize, has_setups: bool, objective: serde_json::Value) -> Probl
         "families": (0..20).map(|it| it.to_string()).collect_vec(),
         "durations": (0..400).map(|it| it * it % 17).collect_vec(),
     });
-    model(&from_json(json!({
+    json!({
         "machines": (0..2 * count).map(machine).collect_vec(),
         "jobs": (0..20).map(job).collect_vec(),
         "setupTables": [{"id": "t", "matrix": matrix}],
         "objective": objective,
-    })))
+    })
 }
 
 #[test]
@@ -52,6 +56,31 @@ fn every_engine_that_suits_a_problem_improves_a_poor_schedule_on_its_own() {
             }
         }
     }
+}
+
+#[test]
+fn a_crew_that_is_never_short_costs_the_queue_and_stage_engines_nothing() {
+    let [plain, with_crew] = [false, true].map(|has_crew| {
+        [1, 3].map(|count| {
+            let mut problem = stages_json(count, false, json!({"makespan": 1}));
+            if has_crew {
+                problem["resources"] = json!([{"id": "crew", "capacity": 2 * count}]);
+                for job in problem["jobs"].as_array_mut().unwrap() {
+                    let steps = job["plans"][0]["operations"].as_array_mut().unwrap();
+                    steps.iter_mut().for_each(|it| it["demands"] = json!([{"resource": "crew"}]));
+                }
+            }
+            let problem = model(&from_json(problem));
+            let shop = Shop::new(&problem);
+            let start =
+                shop.individual(problem.operations.iter().map(|it| it.modes.first()).collect());
+            let (rng, budget) = (&mut Rng::seed_from_u64(1), &mut Budget::uninterruptible(1000));
+            let end = engines::suited_to(&shop)[0].improve(&start, rng, budget);
+            assert_checks(&problem, shop.schedule(&end), end.score);
+            end.score.objective
+        })
+    });
+    assert_eq!(plain, with_crew);
 }
 
 #[test]

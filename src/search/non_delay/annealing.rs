@@ -8,7 +8,7 @@ use crate::{
     model::*,
     search::{
         Budget, Rng,
-        decoding::{Decoder, Shop, Snapshots},
+        decoding::{CostTerms, Decoder, Shop, Snapshots},
         sequence::{Sequence, sort_keeping_precedence},
         temperature::allowed_rise,
     },
@@ -26,9 +26,10 @@ pub fn anneal(
         (Dispatcher::new(shop), Snapshots::new(0, &decoder.state));
     dispatcher.dispatch(&mut sequence, &mut decoder);
     snapshots.commit(&mut decoder, &sequence);
+    // The guidance would have lots finish early, which leaves too few for the crew at the end.
+    let energy_of = |terms: &CostTerms| costs.energy(&CostTerms { guidance: 0.0, ..*terms });
     let terms = decoder.state.terms;
-    let (mut energy, mut best) =
-        (costs.energy(&terms), (costs.score_key(&terms), sequence.clone()));
+    let (mut energy, mut best) = (energy_of(&terms), (costs.score_key(&terms), sequence.clone()));
     let heat = costs.cost_per_tick
         * costs.mean_duration
         * budget.over_search(PARAMETERS.first_temperature, PARAMETERS.last_temperature);
@@ -46,7 +47,7 @@ pub fn anneal(
         dispatcher.dispatch(&mut candidate, &mut decoder);
 
         let terms = decoder.state.terms;
-        let (new_energy, key) = (costs.energy(&terms), costs.score_key(&terms));
+        let (new_energy, key) = (energy_of(&terms), costs.score_key(&terms));
         let temperature = heat * PARAMETERS.cooling.powf(budget.fraction_used());
         let is_accepted = new_energy <= energy + allowed_rise(temperature, rng) || key < best.0;
         if !is_accepted || candidate == sequence[kept..] {

@@ -20,11 +20,11 @@ struct Backward<'a> {
     machines: Vec<(Ticks, Option<FamilyId>)>,
     /// Only its resources are used.
     state: DecoderState,
-    /// By lot and by job: how far back its work reaches so far.
+    /// By lot and by job: the end of its work so far.
     lots: Vec<Ticks>,
     jobs: Vec<Ticks>,
-    /// How far back each operation reaches, in the order in which they were appended.
-    reaches: Vec<Ticks>,
+    /// The operations' ends, in the order in which they were appended.
+    ends: Vec<Ticks>,
 }
 
 /// Sorts the decoder's current `sequence` by the ends of its operations.
@@ -45,12 +45,24 @@ pub fn dispatch(dispatcher: &mut Dispatcher, mut list: Sequence) -> Sequence {
         state: DecoderState::at_now(shop),
         lots: vec![0; problem.lots.len()],
         jobs: vec![0; problem.jobs.len()],
-        reaches: Vec::with_capacity(list.len()),
+        ends: Vec::with_capacity(list.len()),
     };
     list.reverse();
     dispatcher.dispatch(&mut list, &mut backward);
-    let starts = backward.reaches.into_iter().map(|reach| -reach);
+    let starts = backward.ends.into_iter().map(|end| -end);
     sort_keeping_precedence(problem, starts.zip(list).rev().collect())
+}
+
+impl Backward<'_> {
+    /// When an operation's lot lets it begin, which forward in time is the operation's end.
+    fn lot_ready(&self, data: &ModeData) -> Ticks {
+        let mut ready = self.lots[data.lot];
+        if data.is_last {
+            let successors = self.shop.problem.jobs[data.job].successors.iter();
+            ready = successors.map(|&job| self.jobs[job]).fold(ready, Ticks::max);
+        }
+        data.delay.ready_after(ready)
+    }
 }
 
 impl Direction for Backward<'_> {
@@ -62,35 +74,30 @@ impl Direction for Backward<'_> {
     fn ready_times(&mut self, data: &ModeData) -> (Ticks, Ticks) {
         let (shop, (free, next_family)) = (self.shop, self.machines[data.machine]);
         let setup = next_family.map_or(0, |to| shop.setups.between(data.machine, data.family, to));
-        let mut lot_ready = self.lots[data.lot];
-        if data.is_last {
-            let successors = shop.problem.jobs[data.job].successors.iter();
-            lot_ready = successors.map(|&job| self.jobs[job]).fold(lot_ready, Ticks::max);
-        }
-        let ready = data.delay.ready_after(lot_ready).max(free + setup);
+        let ready = self.lot_ready(data).max(free + setup);
         (ready, shop.resources_free_from(data, &self.state.unit_groups))
     }
 
     #[inline]
     fn append(&mut self, mode: ModeId) {
         let (shop, data) = (self.shop, &self.shop.modes[mode]);
-        let mut reach = self.lots[data.lot];
+        let mut end = self.lot_ready(data);
         if data.duration > 0 {
             let (ready, has_resources) = self.ready_times(data);
             let from = ready.max(has_resources);
-            reach = from + data.duration;
-            self.machines[data.machine] = (reach, Some(data.family));
+            end = from + data.duration;
+            self.machines[data.machine] = (end, Some(data.family));
             for demand in shop.demands(data) {
                 shop.pools[demand.resource].take(
                     &mut self.state.unit_groups,
                     demand.amount,
                     from,
-                    reach,
+                    end,
                 );
             }
         }
-        self.lots[data.lot] = reach;
-        self.jobs[data.job] = reach.max(self.jobs[data.job]);
-        self.reaches.push(reach);
+        self.lots[data.lot] = end;
+        self.jobs[data.job] = end.max(self.jobs[data.job]);
+        self.ends.push(end);
     }
 }

@@ -1,5 +1,5 @@
-//! Turns a list of priorities into a non-delay sequence: the operation that can start first goes
-//! next, and the list settles ties.
+//! Turns a list of priorities into a non-delay sequence: of the next few operations, the one that
+//! can start first goes next, and the list settles ties.
 
 use super::parameters::PARAMETERS;
 use crate::{
@@ -42,9 +42,9 @@ impl Direction for Decoder<'_> {
 pub struct Dispatcher<'a> {
     pub shop: &'a Shop<'a>,
     look_ahead: usize,
-    /// Counts the looks down the list.
-    look: u64,
-    /// By lot and by job: the last look that passed over one of its operations.
+    /// Counts the scans of the list.
+    scan: u64,
+    /// By lot and by job: the last scan that passed over one of its operations.
     lots_passed: Vec<u64>,
     jobs_passed: Vec<u64>,
 }
@@ -55,7 +55,7 @@ impl<'a> Dispatcher<'a> {
         Self {
             shop,
             look_ahead: PARAMETERS.look_ahead_per_machine * problem.machines.len(),
-            look: 0,
+            scan: 0,
             lots_passed: vec![0; problem.lots.len()],
             jobs_passed: vec![0; problem.jobs.len()],
         }
@@ -74,7 +74,7 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    /// Returns its place among the `candidates`, and its start. The look ends at the first that
+    /// Returns its place among the `candidates`, and its start. The scan ends at the first that
     /// can start `now`, or that is waiting when its resources become free.
     #[inline]
     fn first_to_start<D: Direction>(
@@ -86,14 +86,14 @@ impl<'a> Dispatcher<'a> {
         let shop = self.shop;
         let (mut first, has_predecessors) =
             ((0, FOREVER), shop.features.contains(Feature::Predecessors));
-        self.look += 1;
+        self.scan += 1;
         for (offset, &mode) in candidates.iter().enumerate() {
             let data = &shop.modes[mode];
-            let was_passed = |&job: &JobId| self.jobs_passed[job] == self.look;
-            let must_wait = self.lots_passed[data.lot] == self.look
+            let was_passed = |&job: &JobId| self.jobs_passed[job] == self.scan;
+            let must_wait = self.lots_passed[data.lot] == self.scan
                 || (has_predecessors
                     && D::jobs_before(&shop.problem.jobs[data.job]).iter().any(was_passed));
-            (self.lots_passed[data.lot], self.jobs_passed[data.job]) = (self.look, self.look);
+            (self.lots_passed[data.lot], self.jobs_passed[data.job]) = (self.scan, self.scan);
             if must_wait {
                 continue;
             }

@@ -148,7 +148,7 @@ impl<'a> PermutationEngine<'a> {
     }
 
     fn individual(&self, order: &[Job]) -> Individual {
-        self.shop.individual(sequence_of(self.shop.problem, order))
+        self.relaxation.individual(sequence_of(self.shop.problem, order))
     }
 }
 
@@ -162,6 +162,9 @@ impl Engine for PermutationEngine<'_> {
     }
 
     fn construct(&self, index: usize, rng: &mut Rng) -> Option<Individual> {
+        if self.shop.problem.penalises_deviation() {
+            return None;
+        }
         let noise = if index == 0 { 0.0 } else { PARAMETERS.neh_noise };
         let jobs = self.flow_shop.longest_first(noise, rng);
         Some(self.individual(&self.flow_shop.neh(&jobs, rng).order))

@@ -114,7 +114,8 @@ impl<'e> Annealing<'e> {
         best
     }
 
-    /// Returns the typical cost of making a machine's lots wait for one more lot.
+    /// Moves the target to just below `best_makespan`, which changes the energy. Returns the typical
+    /// cost of making a machine's lots wait for one more lot.
     fn rescale(&mut self, best_makespan: Ticks) -> f64 {
         let busy = self.queues.iter().flat_map(|queue| &queue.entries[1..]);
         let time = busy.map(|entry| entry.setup + self.engine.shop.modes[entry.mode].duration);
@@ -217,14 +218,23 @@ impl<'e> Annealing<'e> {
             if least_shift >= 0 && self.setup_rate == 0.0 && end_cost(least_shift) >= least {
                 continue;
             }
-            let mut least_known_shift = Ticks::MAX;
+            // If only the end counts, a place is no use from this shift on, since the energy is
+            // convex. Most places fail by that before their setups are read, which is slow.
+            let only_end_counts = !self.has_lot_costs && self.setup_rate == 0.0;
+            let mut useless_shift = match end_cost(1) {
+                rate if only_end_counts && rate > 0.0 => (least / rate).ceil() as Ticks,
+                _ => Ticks::MAX,
+            };
             for (cut, previous) in queue.entries.iter().enumerate() {
+                let next = queue.entries.get(cut + 1);
+                if data.duration - next.map_or(0, |next| next.setup) >= useless_shift {
+                    continue;
+                }
                 let setup = shop.setups.between(data.machine, previous.family, data.family);
                 let own_end =
                     timing::start_on_open_machine(own.release, previous.end, setup) + data.duration;
-                let next = queue.entries.get(cut + 1);
                 let mut shift = own_end - previous.end - next.map_or(0, |next| next.setup);
-                if shift >= least_known_shift {
+                if shift >= useless_shift {
                     continue;
                 }
                 let next_setup = next
@@ -239,8 +249,8 @@ impl<'e> Annealing<'e> {
                     if cost < least {
                         cost += queue.extra_shift_cost(cut, last, shift);
                     }
-                } else if self.setup_rate == 0.0 {
-                    least_known_shift = least_known_shift.min(shift);
+                } else if only_end_counts {
+                    useless_shift = useless_shift.min(shift);
                 }
                 if cost < least {
                     (best, least) = ((mode, cut), cost);

@@ -74,7 +74,7 @@ impl Engine for QueueEngine<'_> {
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
         match rand::RngExt::random_bool(rng, PARAMETERS.copy_probability) {
             true => parents[0].clone(),
-            false => self.shop.cross(parents, rng),
+            false => self.shop.recombine(parents, rng),
         }
     }
 
@@ -83,7 +83,7 @@ impl Engine for QueueEngine<'_> {
         let (mut sequence, queued): (Vec<_>, Vec<_>) =
             start.sequence.iter().copied().partition(is_fixed);
         sequence.extend(Annealing::new(self, &queued, start.score).run(rng, budget));
-        self.shop.individual(sequence)
+        self.relaxation.individual(sequence)
     }
 
     fn cost_model(&self) -> CostModel {
@@ -92,7 +92,7 @@ impl Engine for QueueEngine<'_> {
         CostModel {
             iterations_per_second: PARAMETERS.lots_per_second
                 / (queue_length + PARAMETERS.overhead_lots),
-            iterations_per_offspring: PARAMETERS.iterations_per_lot * lots,
+            iterations_per_offspring: PARAMETERS.iterations_per_lot_pair * lots * lots,
             iterations_per_initial_member: 0.0,
             stall_limit: lots as u32 / PARAMETERS.stall_limit_divisor,
             can_split_schedule: false,

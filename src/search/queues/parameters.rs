@@ -52,8 +52,8 @@ pub struct QueueParameters {
     /// `iterations per second = lots_per_second / (lots in a queue + overhead_lots)`
     pub lots_per_second: f64,
     pub overhead_lots: f64,
-    /// The iterations that an offspring can use well, for each lot.
-    pub iterations_per_lot: f64,
+    /// The iterations that an offspring can use well, as a multiple of lots².
+    pub iterations_per_lot_pair: f64,
     /// `stall limit = lots / stall_limit_divisor`, in generations.
     pub stall_limit_divisor: u32,
     /// The fewest offspring in a search.
@@ -61,7 +61,7 @@ pub struct QueueParameters {
 }
 
 pub const PARAMETERS: QueueParameters = QueueParameters {
-    copy_probability: 0.5,
+    copy_probability: 0.7,
 
     max_blocks: 3,
     max_block_length: 3,
@@ -88,7 +88,7 @@ pub const PARAMETERS: QueueParameters = QueueParameters {
 
     lots_per_second: 8e6,
     overhead_lots: 15.0,
-    iterations_per_lot: 200.0,
+    iterations_per_lot_pair: 4.0,
     stall_limit_divisor: 4,
-    min_offspring: 20.0,
+    min_offspring: 12.0,
 };

@@ -72,10 +72,10 @@ impl<'t, 'a> Annealing<'t, 'a> {
                     self.reject();
                     continue;
                 }
-                self.accept();
-                if self.key() < best_key {
+                if self.accept() && self.key() < best_key {
                     (best_key, best) = (self.key(), self.with_not_before_times());
                 }
+                debug_assert!(self.matches_full_evaluation());
             }
         }
         costs.smoothing.set(0);
@@ -96,7 +96,8 @@ impl<'t, 'a> Annealing<'t, 'a> {
         let rates = nodes.iter().map(|node| node.delay_cost.rate);
         let (sum, squares) =
             rates.fold((0.0, 0.0), |(sum, squares), it| (sum + it, squares + it * it));
-        let typical = squares / sum;
+        // The mean rate, weighted by itself so that work which delays nothing does not count.
+        let typical = if sum > 0.0 { squares / sum } else { 0.0 };
         cost_per_tick.max(typical) * timetable.shop.mean_duration
     }
 
@@ -124,8 +125,8 @@ impl<'t, 'a> Annealing<'t, 'a> {
         }
     }
 
-    /// Takes the candidate, sorted by start.
-    fn accept(&mut self) {
+    /// Takes the candidate, sorted by start. Returns false if that changes nothing.
+    fn accept(&mut self) -> bool {
         let Timetable { shop, decoder, nodes, .. } = &*self.timetable;
         let keeps_waits =
             self.undo.drain(..).all(|(operation, old)| decoder.not_before[operation] == old);
@@ -133,12 +134,13 @@ impl<'t, 'a> Annealing<'t, 'a> {
         self.candidate =
             sort_keeping_precedence(shop.problem, starts.zip(self.candidate.drain(..)).collect());
         // Many moves put the lots back where they were.
-        if !keeps_waits || self.sequence[self.kept..] != self.candidate {
+        let is_changed = !keeps_waits || self.sequence[self.kept..] != self.candidate;
+        if is_changed {
             self.sequence.truncate(self.kept);
             self.sequence.extend_from_slice(&self.candidate);
             self.energy = self.timetable.commit(&self.candidate);
         }
-        debug_assert!(self.matches_full_evaluation());
+        is_changed
     }
 
     /// True if decoding from the window's start gives the energy that the snapshots gave.

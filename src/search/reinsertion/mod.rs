@@ -97,7 +97,7 @@ impl Engine for ReinsertionEngine<'_> {
     fn construct(&self, index: usize, rng: &mut Rng) -> Option<Individual> {
         let shop = self.shop;
         let start = shop.problem.penalises_deviation().then(|| shop.construct(index, rng))?;
-        repair::repair(shop, &start)
+        repair::repair(shop, &start, rng)
     }
 
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {

@@ -36,6 +36,8 @@ pub struct ReinsertionParameters {
     pub allowed_delay: f64,
     /// It takes the place of `tolerance`, and is relative to the cost of delaying one job.
     pub repair_tolerance: f64,
+    /// Each lot's key in the order of insertion is raised by a random share of up to this.
+    pub repair_noise: f64,
     /// There is no repair if the displaced lots times all operations are more than this.
     pub max_repair_work: usize,
 
@@ -116,6 +118,7 @@ pub const PARAMETERS: ReinsertionParameters = ReinsertionParameters {
 
     allowed_delay: 0.2,
     repair_tolerance: 20.0,
+    repair_noise: 0.2,
     max_repair_work: 2_000_000,
 
     first_temperature: 0.35,

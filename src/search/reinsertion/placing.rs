@@ -23,7 +23,7 @@ pub struct Label {
     pub cost: f64,
     /// The dearest of their pushes.
     pub dearest_push: f64,
-    /// `cost`, plus the lot's own if it never waits again.
+    /// `cost`, plus the finishing cost if the lot never waits again.
     pub estimate: f64,
     /// The label of the operation before.
     pub parent: u32,
@@ -252,7 +252,7 @@ impl Placing<'_> {
     ) -> (Ticks, NodeId) {
         let timetable = self.insertion.timetable;
         let (mut ready, mut position) = (earliest, positions.start);
-        for demand in timetable.shop.problem.operations[self.data.operation].demands.iter() {
+        for demand in timetable.shop.demands(self.data) {
             let holders = &timetable.holders[demand.resource];
             let ahead = holders.partition_point(|holder| {
                 holder.node < positions.start
@@ -276,7 +276,7 @@ impl Placing<'_> {
     fn resource_push(&self, position: NodeId, end: Ticks) -> f64 {
         let timetable = self.insertion.timetable;
         let mut dearest: f64 = 0.0;
-        for demand in timetable.shop.problem.operations[self.data.operation].demands.iter() {
+        for demand in timetable.shop.demands(self.data) {
             let holders = &timetable.holders[demand.resource];
             for holder in &holders[holders.partition_point(|holder| holder.node < position)..] {
                 let timing = timetable.node(holder.node).timing;

@@ -2,6 +2,8 @@
 //! other lots go back one by one. Following the baseline's order instead would delay everything
 //! behind a breakdown, and each of those delays has a cost.
 
+use rand::RngExt;
+
 use super::{
     insertion::Inserter,
     parameters::PARAMETERS,
@@ -10,12 +12,15 @@ use super::{
 };
 use crate::{
     model::{calendars::FOREVER, *},
-    search::decoding::{CostEvaluator, Decoder, DecoderState, Individual, Shop},
+    search::{
+        Rng,
+        decoding::{CostEvaluator, Decoder, DecoderState, Individual, Shop},
+    },
 };
 
 /// `start` follows the baseline. `None` if so many lots must move that this would be slow.
-pub fn repair(shop: &Shop, start: &Individual) -> Option<Individual> {
-    let costs = CostEvaluator::new(shop, start.score, start.makespan);
+pub fn repair(shop: &Shop, start: &Individual, rng: &mut Rng) -> Option<Individual> {
+    let (problem, costs) = (shop.problem, CostEvaluator::new(shop, start.score, start.makespan));
     let decoder = Decoder::new(shop, &costs, start.not_before.clone());
     let mut timetable = Timetable::new(decoder, Boundary::none(shop));
     let mut sequence = start.sequence.clone();
@@ -26,13 +31,18 @@ pub fn repair(shop: &Shop, start: &Individual) -> Option<Individual> {
     if stretches.len() * sequence.len() > PARAMETERS.max_repair_work {
         return None;
     }
-    // Lots of many short operations have the most to lose by waiting, and take the least room.
-    stretches.sort_by_cached_key(|Stretch { operations, .. }| {
-        let work: Ticks = operations.iter().map(|id| shop.problem.shortest_duration(id)).sum();
-        work / operations.len() as Ticks
+    // Lots of short operations take the least room for what they stand to lose, so they go first.
+    // Those with predecessors go last, and keep their order.
+    stretches.sort_by_cached_key(|&Stretch { lot, operations, .. }| {
+        let work: Ticks = operations.iter().map(|id| problem.shortest_duration(id)).sum();
+        let noise = 1.0 + PARAMETERS.repair_noise * rng.random::<f64>();
+        match problem.jobs[problem.lots[lot].job].predecessors.is_empty() {
+            true => (noise * work as f64) as Ticks / operations.len() as Ticks,
+            false => FOREVER,
+        }
     });
-    let ruin = Ruin { stretches, earliest: shop.problem.now, latest: FOREVER };
-    ruin.remove_from(shop.problem, &mut sequence);
+    let ruin = Ruin { stretches, earliest: problem.now, latest: FOREVER };
+    ruin.remove_from(problem, &mut sequence);
     let mut inserter = Inserter::new(DecoderState::at_now(shop));
     let tolerance = PARAMETERS.repair_tolerance * costs.cost_per_tick * shop.mean_duration;
     for &stretch in &ruin.stretches {
@@ -50,13 +60,14 @@ pub fn repair(shop: &Shop, start: &Individual) -> Option<Individual> {
     Some(shop.individual_with(sequence, timetable.decoder.not_before))
 }
 
-/// The work that is new, or that would start more than `allowed_delay` behind the baseline even
-/// without the work that is displaced before it.
+/// The work that is new, that waits for a displaced job, or that would start more than
+/// `allowed_delay` behind the baseline even without the work that is displaced before it.
 fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) -> Vec<Stretch> {
     let Timetable { shop, costs, .. } = *timetable;
     let problem = shop.problem;
     let mut decoder = Decoder::new(shop, costs, start.not_before.clone());
     let (mut stretches, mut is_displaced) = (Vec::new(), vec![false; problem.operations.len()]);
+    let mut displaced_jobs = vec![false; problem.jobs.len()];
     for &mode in &start.sequence {
         let data = &shop.modes[mode];
         if is_displaced[data.operation] {
@@ -68,10 +79,12 @@ fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) ->
             _ => shop.fit(mode, earliest, state.machines[data.machine], &state.unit_groups).start,
         };
         let assignment = problem.baseline_assignment(data.operation);
-        let stays = assignment.is_some_and(|it| start <= it.start + allowed_delay);
+        let stays = assignment.is_some_and(|it| start <= it.start + allowed_delay)
+            && !problem.jobs[data.job].predecessors.iter().any(|&job| displaced_jobs[job]);
         match Stretch::around(timetable, mode).filter(|_| !stays) {
             Some(stretch) => {
                 stretch.operations.iter().for_each(|id| is_displaced[id] = true);
+                displaced_jobs[data.job] = true;
                 stretches.push(stretch);
             }
             None => _ = decoder.place(mode),

@@ -73,7 +73,7 @@ pub struct Boundary {
     pub machine_exits: Vec<Exit>,
     /// The lots that have work in the window.
     pub lots: Vec<LotId>,
-    /// For those of them that work after the window waits for.
+    /// The exits of those lots on which later work depends.
     pub lot_exits: Vec<LotExit>,
 }
 
@@ -182,11 +182,9 @@ impl<'a> Timetable<'a> {
             let data = &shop.modes[mode];
             node.timing = decoder.place(mode);
             node.machine = decoder.state.machines[data.machine];
-            if data.has_demands {
-                for demand in shop.problem.operations[data.operation].demands.iter() {
-                    let free = shop.pools[demand.resource].free_from(&decoder.state.unit_groups, 1);
-                    holders[demand.resource].push(Holder { node: id, free });
-                }
+            for demand in shop.demands(data) {
+                let free = shop.pools[demand.resource].free_from(&decoder.state.unit_groups, 1);
+                holders[demand.resource].push(Holder { node: id, free });
             }
         }
         self.time_exits()
@@ -322,7 +320,7 @@ impl<'a> Timetable<'a> {
         id: NodeId,
         working_end: Ticks,
     ) -> DelayCost {
-        for demand in self.shop.problem.operations[data.operation].demands.iter() {
+        for demand in self.shop.demands(data) {
             let holders = &self.holders[demand.resource];
             let later = holders[holders.partition_point(|holder| holder.node <= id)..].iter();
             let mut nodes = later.map(|holder| holder.node);

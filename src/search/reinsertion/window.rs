@@ -95,7 +95,7 @@ impl Timetable<'_> {
             lots.push(data.lot);
             lot_exits.extend(exit.map(|exit| LotExit { lot: data.lot, last, exit }));
         }
-        // The window may grow, but never holds these.
+        // Marks later work as outside. Its positions would not do: a new plan can lengthen the window.
         for &mode in &sequence[positions.end..] {
             self.decoder.current.positions[shop.modes[mode].operation] = u32::MAX;
         }

@@ -59,7 +59,7 @@ impl<'a> StageEngine<'a> {
     }
 
     fn individual(&self, flow: &Flow, order: &Order) -> Individual {
-        self.shop.individual(Simulation::new(self.shop, flow).sequence(order))
+        self.relaxation.individual(Simulation::new(self.shop, flow).sequence(order))
     }
 }
 
@@ -73,6 +73,9 @@ impl Engine for StageEngine<'_> {
     }
 
     fn construct(&self, index: usize, rng: &mut Rng) -> Option<Individual> {
+        if self.shop.problem.penalises_deviation() {
+            return None;
+        }
         let flow = &self.flows[index.div_ceil(2) % 2];
         Some(self.individual(flow, &flow.order_by_slope(rng)))
     }

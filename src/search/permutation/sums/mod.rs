@@ -30,6 +30,7 @@ use tables::{Tables, TimedOrder};
 
 pub struct LineEngine<'a> {
     shop: &'a Shop<'a>,
+    relaxation: Relaxation<'a>,
     line: Line,
     tables: Tables,
     instructions: InstructionSet,
@@ -38,12 +39,13 @@ pub struct LineEngine<'a> {
 impl<'a> LineEngine<'a> {
     pub fn new(shop: &'a Shop<'a>, instructions: InstructionSet) -> Option<Self> {
         let line = Line::relaxing(shop.problem).filter(|it| it.jobs >= LANES && it.machines > 1)?;
-        let tables = Tables::new(&line, &Relaxation::new(shop))?;
-        Some(Self { shop, line, tables, instructions })
+        let relaxation = Relaxation::new(shop);
+        let tables = Tables::new(&line, &relaxation)?;
+        Some(Self { shop, relaxation, line, tables, instructions })
     }
 
     fn individual(&self, order: &Order) -> Individual {
-        self.shop.individual(sequence_of(self.shop.problem, order))
+        self.relaxation.individual(sequence_of(self.shop.problem, order))
     }
 
     fn has_beam_search(&self) -> bool {
