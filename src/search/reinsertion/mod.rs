@@ -120,9 +120,13 @@ impl Engine for ReinsertionEngine<'_> {
         let operations = self.shop.operation_count;
         let per_iteration =
             operations.min(self.window_size) as f64 + PARAMETERS.overhead_operations;
+        // A gain in one window gives the others something to gain again.
+        let windows = (operations as f64 / self.window_size as f64).max(1.0);
         CostModel {
             iterations_per_second: PARAMETERS.operations_per_second / per_iteration,
-            iterations_per_offspring: PARAMETERS.iterations_per_operation * operations as f64,
+            iterations_per_offspring: PARAMETERS.iterations_per_operation
+                * operations as f64
+                * windows,
             iterations_per_initial_member: 0.0,
             stall_limit: operations as u32 / PARAMETERS.stall_limit_divisor,
             can_split_schedule: false,

@@ -75,7 +75,8 @@ pub struct ReinsertionParameters {
     /// `iterations per second = operations_per_second / (window size + overhead_operations)`
     pub operations_per_second: f64,
     pub overhead_operations: f64,
-    /// The iterations that an offspring can use well, for each operation.
+    /// The iterations that an offspring can use well, for each operation and each window's worth of
+    /// operations.
     pub iterations_per_operation: f64,
     /// `stall limit = operations / stall_limit_divisor`, in generations.
     pub stall_limit_divisor: u32,
