@@ -1,7 +1,7 @@
-# The build image needs Rust and a C compiler. The runtime image needs libgcc, time zones, CA
-# certificates and a glibc at least as new as the build image's. It needs no shell.
-ARG BUILD_IMAGE=docker.io/library/rust:1.95-bookworm
-ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12:nonroot
+# The build image needs Rust and a C compiler. The runtime image needs libgcc, CA certificates
+# and a glibc at least as new as the build image's. It needs no shell.
+ARG BUILD_IMAGE=docker.io/library/rust:1.95-trixie
+ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian13:nonroot
 
 # Dependencies are built around an empty program, so a source change reuses this layer.
 FROM ${BUILD_IMAGE} AS dependencies

@@ -27,6 +27,7 @@ LAYERS = [
     {"export"},
     {"library"},
     {"telemetry"},
+    {"database"},
     {"executor"},
     {"runs"},
     {"settings"},

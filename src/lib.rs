@@ -41,6 +41,8 @@
 pub mod benchmarks;
 #[cfg(feature = "server")]
 mod cli;
+#[cfg(feature = "server")]
+mod database;
 mod error;
 #[cfg(feature = "server")]
 mod executor;

@@ -30,6 +30,8 @@ pub struct Settings {
     pub listen: SocketAddr,
     pub metrics_listen: Option<SocketAddr>,
     pub threads: NonZero<usize>,
+    /// `None` for the limit that the system sets.
+    pub memory_bytes: Option<usize>,
     pub database: Option<String>,
     pub token_file: Option<PathBuf>,
     pub allow_unauthenticated: bool,
@@ -61,6 +63,7 @@ impl Default for Settings {
             metrics_listen: None,
             // This respects a container's CPU quota.
             threads: std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
+            memory_bytes: None,
             database: None,
             token_file: None,
             allow_unauthenticated: false,
@@ -92,6 +95,7 @@ impl Settings {
         let (second, day) = (Duration::from_secs(1), Duration::from_hours(24));
         let ranges = [
             ("threads", self.threads.get(), 1..=MAX_THREADS),
+            ("memory_bytes", self.memory_bytes.unwrap_or(1 << 30), 1 << 20..=usize::MAX / 2),
             ("admission.running", self.admission.running, 1..=200),
             ("admission.waiting", self.admission.waiting, 0..=100_000),
             ("runs.threads", self.runs.max_threads.unwrap_or(0), 0..=200),

@@ -81,3 +81,22 @@ tests:
         eval_time: 30m
         exp_samples:
           - {labels: '{alertname="ShopwrightDatabaseAway", job="shopwright"}', value: 1}
+
+  - name: an outage needs no repair, and one able replica is enough for a run
+    interval: 1m
+    input_series:
+      - *up
+      - {series: 'shopwright_database_failing{job="shopwright", cause="full"}', values: 1x30}
+      - {series: 'shopwright_database_failing{job="shopwright-well", cause="unreachable"}', values: 1x30}
+      - {series: 'shopwright_runs_declined{job="shopwright", pod="a"}', values: 1x30}
+      - {series: 'shopwright_runs_declined{job="shopwright-well", pod="a"}', values: 1x30}
+      - {series: 'shopwright_runs_declined{job="shopwright-well", pod="b"}', values: 0x30}
+      - {series: 'shopwright_memory_refused_total{job="shopwright", pool="results"}', values: 0+1x30}
+      - {series: 'shopwright_memory_refused_total{job="shopwright-well", pool="results"}', values: 5x30}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{alertname="ShopwrightDatabaseNeedsRepair", job="shopwright"}', value: 1}
+          - {labels: '{alertname="ShopwrightRunsDeclined", job="shopwright"}', value: 1}
+          - {labels: '{alertname="ShopwrightShortOfMemory", job="shopwright"}', value: 1}

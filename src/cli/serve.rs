@@ -4,7 +4,8 @@ use std::{io, net::SocketAddr, num::NonZero, path::PathBuf};
 
 use super::{CommandOutcome, Failure, output};
 use crate::{
-    runs::store::{DatabaseLocation, Store},
+    database::{Database, DatabaseLocation},
+    runs::store::Store,
     server::{Access, Server},
     settings::{self, Settings},
     telemetry::Telemetry,
@@ -51,20 +52,19 @@ impl Serve {
         let location =
             DatabaseLocation::parse(settings.database.as_deref()).map_err(Failure::in_settings)?;
         let telemetry = Telemetry::start(&settings.log).map_err(Failure::in_settings)?;
-        settings::unknown_variable_warnings()
-            .iter()
-            .for_each(|warning| tracing::warn!("{warning}"));
-
-        let store = Store::open(&location).await.map_err(Failure::Other)?;
-        tracing::info!(database = %location, "the database is open");
-        let stop = shutdown_signal()?;
-        let server = Server::bind(settings, access, store).await.map_err(Failure::Other)?;
-        output::print(&format!("Listening on {}", server.url()?))?;
-        if let Some(url) = server.metrics_url()? {
-            output::print(&format!("Metrics on {url}"))?;
+        for warning in [settings::unknown_variable_warnings(), location.warnings()].concat() {
+            tracing::warn!("{warning}");
         }
-        output::print(&format!("Dashboard on {}/", server.url()?))?;
-        let served = server.run(telemetry.registry.clone(), stop).await;
+
+        let (stop, store) = (shutdown_signal()?, Store { database: Database::new(location) });
+        let server = Server::bind(settings, access, store).await.map_err(Failure::Other)?;
+        let url = server.url()?;
+        let metrics = server.metrics_url()?.map(|url| format!("Metrics on {url}\n"));
+        let addresses =
+            format!("Listening on {url}\n{}Dashboard on {url}/", metrics.unwrap_or_default());
+        // The server is of use even if nobody reads its output.
+        let on_ready = || drop(output::print(&addresses));
+        let served = server.run(telemetry.registry.clone(), on_ready, stop).await;
         telemetry.flush().await;
         served.map(|()| CommandOutcome::Done).map_err(|error| Failure::Other(error.to_string()))
     }
@@ -75,6 +75,8 @@ impl Serve {
 fn shutdown_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
 
+    // Handling this one turns a write past `ulimit -f` from the end of the process into an error.
+    drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
     let (mut terminate, mut interrupt) =
         (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     Ok(async move {

@@ -4,7 +4,7 @@ use comfy_table::{CellAlignment, presets};
 use itertools::Itertools;
 
 use super::summary::printable;
-use crate::export::escape_formula;
+use crate::export::csv_text;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 pub enum Format {
@@ -49,8 +49,7 @@ impl Table {
         let mut writer = csv::Writer::from_writer(Vec::new());
         // Writing to memory cannot fail.
         let _ = writer.write_record(&self.header);
-        self.escaped_rows(|text| escape_formula(text).into())
-            .for_each(|row| drop(writer.write_record(row)));
+        self.escaped_rows(csv_text).for_each(|row| drop(writer.write_record(row)));
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).trim_end().into()
     }
 

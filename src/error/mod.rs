@@ -17,6 +17,8 @@ pub enum Error {
     Invalid(#[from] Faults),
     #[error("the queue of searches is full; try again in {} s, or raise {setting}", retry_after.as_secs())]
     Busy { retry_after: Duration, setting: &'static str },
+    #[error("the server has no memory to spare for this call; try again in {} s, or give the server more", retry_after.as_secs())]
+    OutOfMemory { retry_after: Duration },
     #[error("{0}")]
     NotFound(String),
     #[error("{0}")]
@@ -26,6 +28,9 @@ pub enum Error {
     WrongState(String),
     #[error("the database is unavailable ({0}); try again")]
     DatabaseUnavailable(String),
+    /// Holds "run" or "study".
+    #[error("a newer release stored this {0}; try again on a replica of that release")]
+    FromNewerRelease(&'static str),
     #[error("the call's deadline came while it was in the queue; allow more time")]
     ExpiredInQueue,
     #[error("the server is shutting down; try again")]

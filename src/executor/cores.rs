@@ -4,13 +4,20 @@
 //! long task from another search, and the short search would have to wait for that task.
 //!
 //! A thread computes only while it holds a core, and queues for a core again after each time slice.
-//! Searches therefore advance side by side, and together never use more than the configured cores.
+//! Searches therefore advance side by side, and together use no more than the configured cores.
+//!
+//! Some steps of a large search cannot be interrupted, and keep a core for far longer than a slice.
+//! A search with a deadline does not wait for those: it computes beside them.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    time::{Duration, Instant},
+};
 
 use tokio::{
     runtime::Handle,
     sync::{Semaphore, SemaphorePermit},
+    time::sleep,
 };
 
 use super::Control;
@@ -22,13 +29,15 @@ pub struct Cores {
     count: usize,
     /// First come, first served.
     free: Semaphore,
+    /// How often a core has been handed out.
+    turns: AtomicU64,
     runtime: Handle,
 }
 
 impl Cores {
     pub fn new(count: usize) -> Self {
         METRICS.cores.record(count as u64, &[]);
-        Self { count, free: Semaphore::new(count), runtime: Handle::current() }
+        Self { count, free: Semaphore::new(count), turns: 0.into(), runtime: Handle::current() }
     }
 
     pub fn count(&self) -> usize {
@@ -36,17 +45,40 @@ impl Cores {
     }
 
     /// Blocks the thread until its search is not suspended and a core is free.
-    pub fn acquire_core<'a>(&'a self, control: &'a Control) -> TimeSlicedCore<'a> {
+    pub fn acquire_core<'a>(
+        &'a self,
+        control: &'a Control,
+        has_deadline: bool,
+    ) -> TimeSlicedCore<'a> {
         control.wait_while_suspended();
-        let permit = self.runtime.block_on(self.free.acquire());
-        let core = permit.ok().map(|permit| Core { _permit: permit, since: Instant::now() });
-        TimeSlicedCore { cores: self, control, core }
+        let permit = self.runtime.block_on(async {
+            tokio::select! {
+                biased;
+                permit = self.free.acquire() => permit.ok(),
+                () = self.stuck(), if has_deadline => None,
+            }
+        });
+        self.turns.fetch_add(permit.is_some().into(), Relaxed);
+        let core = Some(Core { permit, since: Instant::now() });
+        TimeSlicedCore { cores: self, control, has_deadline, core }
+    }
+
+    /// Completes when no core has changed hands for several slices.
+    async fn stuck(&self) {
+        loop {
+            let turns = self.turns.load(Relaxed);
+            sleep(3 * TIME_SLICE).await;
+            if self.turns.load(Relaxed) == turns {
+                return;
+            }
+        }
     }
 }
 
 pub struct TimeSlicedCore<'a> {
     cores: &'a Cores,
     control: &'a Control,
+    has_deadline: bool,
     core: Option<Core<'a>>,
 }
 
@@ -55,18 +87,21 @@ impl CorePermit for TimeSlicedCore<'_> {
         let must_yield =
             |core: &mut Core| core.since.elapsed() >= TIME_SLICE || self.control.is_suspended();
         if self.core.take_if(must_yield).is_some() {
-            *self = self.cores.acquire_core(self.control);
+            *self = self.cores.acquire_core(self.control, self.has_deadline);
         }
     }
 }
 
 struct Core<'a> {
-    _permit: SemaphorePermit<'a>,
+    /// `None` while the thread computes beside the cores' holders.
+    permit: Option<SemaphorePermit<'a>>,
     since: Instant,
 }
 
 impl Drop for Core<'_> {
     fn drop(&mut self) {
-        METRICS.busy.add(self.since.elapsed().as_secs_f64(), &[]);
+        if self.permit.is_some() {
+            METRICS.busy.add(self.since.elapsed().as_secs_f64(), &[]);
+        }
     }
 }

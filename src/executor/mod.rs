@@ -1,9 +1,13 @@
 //! Runs a server's searches: admits them, shares the cores among them, and streams their events.
 
 mod admission;
+mod compute;
 mod control;
 mod cores;
+mod deadline;
+mod encoded;
 mod mailbox;
+mod memory;
 mod relay;
 mod supervisor;
 mod telemetry;
@@ -17,13 +21,10 @@ use std::{
     time::Instant,
 };
 
-use tokio::{
-    sync::{Semaphore, mpsc},
-    task::spawn_blocking,
-};
+use tokio::sync::{Semaphore, mpsc};
 use tokio_stream::Stream;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
-use tracing::{Instrument, Span, info_span};
+use tracing::{Instrument, info_span};
 
 use crate::{
     error::{Error, Faults, Result},
@@ -34,7 +35,10 @@ pub use admission::Capacity;
 use admission::{Admission, Ticket};
 pub use control::{Control, PauseState};
 use cores::Cores;
+use deadline::CallDeadline;
+pub use encoded::EncodedMessage;
 pub use mailbox::{Mailbox, SearchEvent};
+pub use memory::{Memory, MemoryPool, Reservation, estimates, process_limit};
 pub use relay::HEARTBEAT_INTERVAL;
 pub use supervisor::{SearchRequest, Supervisor};
 
@@ -45,20 +49,24 @@ pub struct Executor {
     cores: Arc<Cores>,
     admission: Admission,
     limits: Limits,
-    /// Limits how many blocking tasks other than searches, such as validations, run at once.
-    blocking_permits: Arc<Semaphore>,
+    memory: Memory,
+    /// These limit how many blocking tasks other than searches run at once.
+    short_work_permits: Arc<Semaphore>,
+    long_work_permits: Arc<Semaphore>,
     shutdown: CancellationToken,
     relays: TaskTracker,
 }
 
 impl Executor {
     /// Must be called on a tokio runtime.
-    pub fn new(threads: usize, capacity: Capacity, limits: Limits) -> Self {
+    pub fn new(threads: usize, capacity: Capacity, limits: Limits, memory: Memory) -> Self {
         Self {
             cores: Arc::new(Cores::new(threads)),
             admission: Admission::new(capacity),
             limits,
-            blocking_permits: Arc::new(Semaphore::new(threads.max(2))),
+            memory,
+            short_work_permits: Arc::new(Semaphore::new(threads.max(2))),
+            long_work_permits: Arc::new(Semaphore::new(threads.max(2))),
             shutdown: CancellationToken::new(),
             relays: TaskTracker::new(),
         }
@@ -88,18 +96,24 @@ impl Executor {
 
         let source = Source::from(request.source);
         let validate = move |limits: &Limits| {
-            let (options, valid) = Faults::both(options, source.validate(limits))?;
-            Ok((options.resolve(&valid.problem, limits)?, valid))
+            let started = Instant::now();
+            let (options, valid) = Faults::both(options.clone(), source.validate(limits))?;
+            let resolved = options.resolve(&valid.problem, limits)?;
+            let needed = estimates::search(&valid.problem, &resolved.options);
+            Ok(((resolved, valid, started.elapsed()), needed))
         };
-        let (resolved, valid) = self.compute(validate).instrument(info_span!("validate")).await?;
+        let validated = self.compute_and_reserve(&self.memory.searches, validate);
+        let ((resolved, valid, validation), memory) =
+            validated.instrument(info_span!("validate")).await?;
         let (run_id, stream_improvements) = (uuid::Uuid::now_v7(), given.stream_improvements);
         let search_request = SearchRequest {
             run_id,
             valid,
             resolved,
+            memory: Arc::new(memory),
             checkpoint: None,
             stream_improvements,
-            deadline,
+            deadline: deadline.map(|end| CallDeadline { end, validation }),
         };
         Ok(self.start(search_request, ticket))
     }
@@ -117,22 +131,8 @@ impl Executor {
         &self.limits
     }
 
-    /// Runs CPU-heavy `work` on a blocking thread, so that it does not delay other calls.
-    /// Only a few such tasks run at once.
-    pub async fn compute<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&Limits) -> Result<T, Faults> + Send + 'static,
-    ) -> Result<T> {
-        let (permit, limits, span) = (
-            self.blocking_permits.clone().acquire_owned().await,
-            self.limits.clone(),
-            Span::current(),
-        );
-        let task = spawn_blocking(move || {
-            let _permit = permit;
-            span.in_scope(|| work(&limits))
-        });
-        Ok(task.await??)
+    pub fn memory(&self) -> &Memory {
+        &self.memory
     }
 
     /// Refuses new searches, stops the running ones, and waits until each has sent its result.
@@ -147,15 +147,17 @@ impl Executor {
         let (sender, events) = mpsc::channel(1);
         let (cores, search_control, max_duration) =
             (self.cores.clone(), control.clone(), self.limits.time_limit);
-        let deadline = request.deadline;
+        let (deadline, memory) = (request.deadline.map(|it| it.end), request.memory.clone());
         let new_supervisor = move || Supervisor::new(request, max_duration, cores, search_control);
         self.relays.spawn(relay::run(ticket, deadline, new_supervisor, sender).in_current_span());
-        SearchStream { events, control }
+        SearchStream { memory, events, control }
     }
 }
 
 /// The events of one search. Dropping the stream stops the search.
 pub struct SearchStream {
+    /// The search's memory, which is in use until the last event has been read.
+    pub memory: Arc<Reservation>,
     events: mpsc::Receiver<Result<Event>>,
     control: Arc<Control>,
 }

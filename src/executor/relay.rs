@@ -8,7 +8,7 @@ use std::{
 use tokio::{
     sync::mpsc::Sender,
     task::spawn_blocking,
-    time::{sleep, timeout_at},
+    time::{sleep, sleep_until, timeout_at},
 };
 use tracing::{Instrument, Span, info_span};
 
@@ -21,11 +21,13 @@ use super::{
 use crate::{
     error::{Error, Result},
     proto,
-    search::Host,
+    search::{Host, Outcome},
 };
 
 /// How long a stream may be silent before the last progress is repeated.
 pub const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
+/// How often an overdue call looks for its search's first schedule.
+const OVERDUE_POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 pub async fn run(
     ticket: Ticket,
@@ -63,6 +65,18 @@ async fn wait_for_slot(ticket: Ticket, deadline: Option<Instant>) -> Result<Slot
     }
 }
 
+/// Completes only if the call must be answered before its search has ended.
+async fn early_outcome(supervisor: &Supervisor) -> Outcome {
+    let Some(answer_at) = supervisor.answer_at else { return std::future::pending().await };
+    sleep_until(answer_at.into()).await;
+    loop {
+        match supervisor.take_early_outcome() {
+            Some(outcome) => return outcome,
+            None => sleep(OVERDUE_POLL_INTERVAL).await,
+        }
+    }
+}
+
 struct Relay {
     supervisor: Arc<Supervisor>,
     reader: Sender<Result<Event>>,
@@ -71,6 +85,22 @@ struct Relay {
 
 impl Relay {
     async fn until_finished(&mut self, slot: Slot) -> Result<proto::Finished> {
+        let (supervisor, span) = (self.supervisor.clone(), Span::current());
+        let outcome = tokio::select! {
+            finished = self.until_search_ends(slot) => return finished,
+            outcome = early_outcome(&supervisor) => outcome,
+        };
+        let finished = spawn_blocking(move || span.in_scope(|| supervisor.finish(outcome)));
+        for event in self.supervisor.mailbox.take_all() {
+            // There is no time to send a schedule twice.
+            if !matches!(event, SearchEvent::Improved(..)) {
+                self.forward(event).await?;
+            }
+        }
+        finished.await?
+    }
+
+    async fn until_search_ends(&mut self, slot: Slot) -> Result<proto::Finished> {
         let (supervisor, span) = (self.supervisor.clone(), Span::current());
         let mut search = spawn_blocking(move || {
             // The slot is freed as soon as the search ends, however slowly the result is read.
@@ -91,23 +121,28 @@ impl Relay {
 
     async fn forward_events(&mut self) -> Result<()> {
         while let Some(event) = self.supervisor.mailbox.take() {
-            let event = match event {
-                SearchEvent::Started(started) => Event::Started(started),
-                SearchEvent::Progress(progress) => {
-                    Event::Progress(*self.last_progress.insert(progress))
-                }
-                SearchEvent::Improved(schedule, progress) => {
-                    let supervisor = self.supervisor.clone();
-                    let solution =
-                        spawn_blocking(move || supervisor.check(schedule, &progress)).await??;
-                    Event::Improved(proto::Improved {
-                        generation: Some(progress.generation),
-                        solution: Some(solution),
-                    })
-                }
-            };
-            self.send(event).await;
+            self.forward(event).await?;
         }
+        Ok(())
+    }
+
+    async fn forward(&mut self, event: SearchEvent) -> Result<()> {
+        let event = match event {
+            SearchEvent::Started(started) => Event::Started(started),
+            SearchEvent::Progress(progress) => {
+                Event::Progress(*self.last_progress.insert(progress))
+            }
+            SearchEvent::Improved(schedule, progress) => {
+                let supervisor = self.supervisor.clone();
+                let solution =
+                    spawn_blocking(move || supervisor.check(schedule, &progress)).await??;
+                Event::Improved(proto::Improved {
+                    generation: Some(progress.generation),
+                    solution: Some(solution),
+                })
+            }
+        };
+        self.send(event).await;
         Ok(())
     }
 

@@ -1,7 +1,10 @@
 //! Hosts one search on the shared cores, with its controls, its mailbox and its telemetry.
 
 use std::{
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     time::{Duration, Instant},
 };
 
@@ -10,17 +13,19 @@ use tracing::{Span, info_span};
 use uuid::Uuid;
 
 use super::{
-    Control,
+    Control, Reservation,
     cores::Cores,
+    deadline::CallDeadline,
+    estimates,
     mailbox::{Mailbox, SearchEvent},
     telemetry::SearchTelemetry,
 };
 use crate::{
-    error::{Faults, Result},
+    error::{Error, Result},
     library::stages::{self, HostStopReasons},
     model::{Problem, Schedule},
     proto::{self, Limits, ResolvedOptions, ValidOptions, ValidProblem},
-    search::{self, Checkpoint, CorePermit, Host, Options, Progress, Sizing},
+    search::{self, Checkpoint, CorePermit, Host, Options, Outcome, Progress, Sizing, StopReason},
 };
 
 /// A validated request for a search.
@@ -28,14 +33,16 @@ pub struct SearchRequest {
     pub run_id: Uuid,
     pub valid: ValidProblem,
     pub resolved: ResolvedOptions,
+    pub memory: Arc<Reservation>,
     pub checkpoint: Option<Checkpoint>,
     pub stream_improvements: bool,
-    pub deadline: Option<Instant>,
+    pub deadline: Option<CallDeadline>,
 }
 
 pub struct Supervisor {
     pub mailbox: Mailbox,
     pub telemetry: SearchTelemetry,
+    memory: Arc<Reservation>,
     problem: Problem,
     warnings: Vec<proto::Warning>,
     resolved: Mutex<ResolvedOptions>,
@@ -43,6 +50,12 @@ pub struct Supervisor {
     stream_improvements: bool,
     /// The stop reason to report if the search reaches its cutoff.
     cutoff_reason: proto::StopReason,
+    /// When a call with a deadline must be answered, even if its search has not ended.
+    pub answer_at: Option<Instant>,
+    /// The last reported schedule, which is kept only for such an answer.
+    incumbent: Mutex<Option<(Schedule, Progress)>>,
+    /// Set by the search's end or by the early answer, whichever comes first.
+    has_result: AtomicBool,
     cores: Arc<Cores>,
     control: Arc<Control>,
 }
@@ -59,13 +72,16 @@ impl Supervisor {
             run_id,
             valid: ValidProblem { problem, warnings },
             mut resolved,
+            memory,
             checkpoint,
             stream_improvements,
             deadline,
         } = request;
-        let now = Instant::now();
+        let solutions = 1 + u32::from(stream_improvements);
+        let plan =
+            deadline.map(|it| it.plan(Instant::now(), problem.operation_count() as u32, solutions));
         control.set_clock(checkpoint.as_ref().map_or(Duration::ZERO, |it| it.elapsed));
-        let (cutoff, cutoff_reason) = match deadline.map(|it| time_to_search(it - now, &problem)) {
+        let (cutoff, cutoff_reason) = match plan.map(|it| it.cutoff) {
             Some(time) if time < max_duration => (time, proto::StopReason::CallDeadline),
             _ => (max_duration, proto::StopReason::TimeLimit),
         };
@@ -76,25 +92,37 @@ impl Supervisor {
                 run_id,
                 checkpoint.as_ref().map_or(0, |it| it.evaluations),
             ),
+            memory,
             problem,
             warnings: warnings.into_warnings(),
             resolved: resolved.into(),
             checkpoint,
             stream_improvements,
             cutoff_reason,
+            answer_at: plan.map(|it| it.answer_at),
+            incumbent: Mutex::default(),
+            has_result: AtomicBool::default(),
             cores,
             control,
         }
     }
 
-    /// Replaces the options, from the next generation on.
-    pub fn set_options(&self, given: &proto::SolveOptions, limits: &Limits) -> Result<(), Faults> {
+    /// Replaces the options, from the next generation on. Fails if they need more memory than is free.
+    pub fn set_options(&self, given: &proto::SolveOptions, limits: &Limits) -> Result<()> {
         let Options { threads, stopping, .. } = self.resolved.lock().options;
         let mut resolved =
             ValidOptions::new(given, limits, threads)?.resolve(&self.problem, limits)?;
         resolved.options.stopping.cutoff = stopping.cutoff;
+        if !self.memory.try_resize(estimates::search(&self.problem, &resolved.options)) {
+            return Err(self.memory.refusal());
+        }
         *self.resolved.lock() = resolved;
         Ok(())
+    }
+
+    /// True if the search is suspended, and other work is waiting for its memory.
+    pub fn is_in_the_way(&self) -> bool {
+        self.control.is_suspended() && self.memory.is_wanted()
     }
 
     /// Runs the search, and blocks until it ends.
@@ -105,6 +133,21 @@ impl Supervisor {
             let _span = self.telemetry.search_span(&parent_span).entered();
             search::solve(&self.problem, &options, self)
         })?;
+        if self.has_result.swap(true, Relaxed) {
+            return Err(Error::Internal("the call has already been answered".into()));
+        }
+        self.finish(outcome)
+    }
+
+    /// Takes the last reported schedule as the result, unless there is none or the search has ended.
+    pub fn take_early_outcome(&self) -> Option<Outcome> {
+        let (schedule, progress) = self.incumbent.lock().take()?;
+        let outcome = Outcome { schedule, reason: StopReason::Cutoff, progress, best_rule: None };
+        (!self.has_result.swap(true, Relaxed)).then_some(outcome)
+    }
+
+    /// Checks the result.
+    pub fn finish(&self, outcome: Outcome) -> Result<proto::Finished> {
         let reasons = HostStopReasons {
             requested: self.control.stop_reason().unwrap_or_default(),
             cutoff: self.cutoff_reason,
@@ -121,13 +164,6 @@ impl Supervisor {
     }
 }
 
-/// The time left until a call's deadline, less a reserve to check and deliver the schedule.
-fn time_to_search(left: Duration, problem: &Problem) -> Duration {
-    let network = (left / 10).clamp(Duration::from_millis(50), Duration::from_millis(500));
-    let check_and_encode = Duration::from_micros(5) * problem.operation_count() as u32;
-    left.saturating_sub(network + check_and_encode)
-}
-
 impl Host for Supervisor {
     fn elapsed(&self) -> Duration {
         self.control.elapsed()
@@ -138,7 +174,11 @@ impl Host for Supervisor {
     }
 
     fn acquire_core(&self) -> Box<dyn CorePermit + '_> {
-        Box::new(self.cores.acquire_core(&self.control))
+        Box::new(self.cores.acquire_core(&self.control, self.answer_at.is_some()))
+    }
+
+    fn has_time_to_tidy(&self) -> bool {
+        self.answer_at.is_none_or(|it| Instant::now() < it)
     }
 
     fn checkpoint(&self) -> Option<&Checkpoint> {
@@ -165,8 +205,15 @@ impl Host for Supervisor {
 
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>) {
         self.telemetry.progressed(progress);
+        let is_needed = self.stream_improvements || self.answer_at.is_some();
+        let new_best = new_best.filter(|_| is_needed).map(|schedule| schedule());
+        if self.answer_at.is_some() {
+            let mut incumbent = self.incumbent.lock();
+            let schedule = new_best.clone().or_else(|| Some(incumbent.take()?.0));
+            *incumbent = schedule.map(|schedule| (schedule, *progress));
+        }
         let improved = new_best.filter(|_| self.stream_improvements);
-        let improved = improved.map(|schedule| SearchEvent::Improved(schedule(), *progress));
+        let improved = improved.map(|schedule| SearchEvent::Improved(schedule, *progress));
         let events =
             [SearchEvent::Progress(proto::Progress::of(progress))].into_iter().chain(improved);
         self.control.report(progress.generation, || self.mailbox.post(events));

@@ -12,6 +12,7 @@ fn request(executor: &Executor) -> SearchRequest {
         run_id,
         valid,
         resolved,
+        memory: executor.memory.searches.charge(0).into(),
         checkpoint: None,
         stream_improvements: false,
         deadline: None,
@@ -24,8 +25,24 @@ async fn last_event(executor: &Executor, request: SearchRequest) -> Result<Event
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_call_near_its_deadline_gets_a_schedule_while_the_only_core_is_held() {
+    let executor = Executor::new(1, Capacity::default(), Limits::default(), Memory::new(1 << 30));
+    let (cores, control) = (executor.cores.clone(), Control::default());
+    let _held = tokio::task::block_in_place(|| cores.acquire_core(&control, false));
+    let end = Instant::now() + std::time::Duration::from_hours(1);
+    // So slow a validation leaves no time to search.
+    let deadline = Some(CallDeadline { end, validation: end - Instant::now() });
+    let last = last_event(&executor, SearchRequest { deadline, ..request(&executor) }).await;
+    let Ok(Event::Finished(finished)) = last else { panic!("{last:?}") };
+    assert_eq!(finished.stop_reason(), proto::StopReason::CallDeadline);
+    let schedule = finished.solution.unwrap().schedule.unwrap();
+    assert!(proto::evaluate(&request(&executor).valid, &schedule).valid());
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn a_panic_fails_its_own_search_and_gives_back_its_core_and_its_slot() {
-    let executor = Executor::new(1, Capacity { running: 1, waiting: 0 }, Limits::default());
+    let capacity = Capacity { running: 1, waiting: 0 };
+    let executor = Executor::new(1, capacity, Limits::default(), Memory::new(1 << 30));
     let mut broken = request(&executor);
     broken.valid.problem.machines.pop();
     let error = last_event(&executor, broken).await.unwrap_err();

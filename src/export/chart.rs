@@ -65,7 +65,7 @@ impl Chart<'_> {
     fn render(&self) -> Markup {
         let report = self.report;
         let bottom = TOP + LANE_HEIGHT * report.lanes.len() as f64;
-        let (height, title) = (bottom + 44.0, clipped(report.title, 90));
+        let (height, title) = (bottom + 44.0, clipped(&report.title, 90));
         let figures = report
             .summary()
             .figures()

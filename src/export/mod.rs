@@ -2,7 +2,7 @@
 
 mod axis;
 mod chart;
-mod formula_escape;
+mod csv_text;
 pub mod json;
 mod page;
 mod request;
@@ -17,12 +17,13 @@ use std::io;
 use itertools::Itertools;
 
 use crate::{
+    error::shortened,
     import::{Book, Cell},
     model::{calendars::Window, *},
     proto::{self, ExportFormat, NameIndex},
 };
-pub use formula_escape::escape_formula;
-pub use request::export;
+pub use csv_text::csv_text;
+pub use request::Export;
 use summary::{Summary, SummaryContext};
 use tables::Table;
 
@@ -42,7 +43,7 @@ pub const FORMATS: [(ExportFormat, &str, &str); 4] = [
 ];
 
 pub struct Report<'a> {
-    title: &'a str,
+    title: String,
     problem: &'a Problem,
     solution: &'a proto::Solution,
     context: SummaryContext,
@@ -92,7 +93,8 @@ impl<'a> Report<'a> {
         {
             lanes[machine].push(booking);
         }
-        let title = if source.name.is_empty() { "Schedule" } else { &source.name };
+        let title =
+            if source.name.is_empty() { "Schedule".into() } else { shortened(&source.name) };
         Self { title, problem, solution, context: SummaryContext::of(source), lanes }
     }
 
@@ -140,7 +142,7 @@ fn csv(Table { header, rows }: Table) -> io::Result<Vec<u8>> {
     writer.write_record(header)?;
     for row in rows {
         writer.write_record(row.iter().map(|cell| match cell {
-            Cell::Text(text) => escape_formula(text).into(),
+            Cell::Text(text) => csv_text(text),
             Cell::Date(date) => date.strftime("%F %T").to_string(),
             other => other.to_string(),
         }))?;

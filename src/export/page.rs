@@ -6,7 +6,7 @@ use super::{Report, chart, summary::printable, tables::Table};
 use crate::import::Cell;
 
 pub fn write(report: &Report) -> Markup {
-    let title = printable(report.title);
+    let title = printable(&report.title);
     html! {
         (DOCTYPE)
         html lang="en" {

@@ -52,8 +52,7 @@ impl Report<'_> {
         let zone = zone.map(|it| ("time zone", it.iana_name().unwrap_or("UTC").to_owned()));
         let violations =
             self.solution.violations.iter().map(|it| ("violation", it.message.clone()));
-        let figures =
-            [("problem", self.title.to_owned())].into_iter().chain(self.summary().figures());
+        let figures = [("problem", self.title.clone())].into_iter().chain(self.summary().figures());
         Table::of(
             figures.chain(late).chain(zone).chain(violations),
             &[("figure", &|it| Cell::text(it.0)), ("value", &|it| Cell::text(&it.1))],

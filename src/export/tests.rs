@@ -1,4 +1,3 @@
-use jiff::tz::TimeZone;
 use serde_json::json;
 
 use super::*;
@@ -24,7 +23,7 @@ fn with_report<T>(inspect: impl FnOnce(Report) -> T) -> T {
     let schedule = serde_json::from_value(
         json!({"operations": [row("A", "1", "saw", 0, 4), row("A", "2", "mill", 6, 8), row("B", "1", "mill", 1, 5)]})).unwrap();
     let valid = proto::validate(&source, &Limits::default()).unwrap();
-    let evaluation = proto::evaluate(valid.clone(), &schedule);
+    let evaluation = proto::evaluate(&valid, &schedule);
     assert!(evaluation.valid());
     inspect(Report::new(&source, &valid.problem, &evaluation.solution.unwrap()))
 }
@@ -52,6 +51,24 @@ fn the_tables_have_the_schedules_figures() {
 }
 
 #[test]
+fn csv_text_cannot_act_as_a_formula_or_on_a_terminal() {
+    assert_eq!(csv_text(" =1+1"), "' =1+1");
+    assert_eq!(csv_text("a\0b\x1b[2J\u{9b}\tc\n北"), "a\u{fffd}b\u{fffd}[2J\u{fffd}\tc\n北");
+}
+
+#[test]
+fn a_name_too_long_for_a_cell_is_shortened_in_every_format() {
+    with_report(|report| {
+        let source = proto::Problem { name: "é".repeat(40_000), ..Default::default() };
+        let report = Report::new(&source, report.problem, report.solution);
+        assert_eq!(report.figures().rows[0][1], Cell::text("é".repeat(128)));
+        for (format, ..) in FORMATS {
+            assert!(report.export(format).unwrap().len() < 20_000, "{format:?}");
+        }
+    });
+}
+
+#[test]
 fn the_text_chart_is_drawn_only_if_it_fits() {
     let draw =
         |columns| with_report(|report| text_chart::draw(report.solution, &report.context, columns));
@@ -73,7 +90,7 @@ fn the_axis_has_round_readable_labels() {
     clock.unit = Unit::Minutes;
     assert_eq!(labels(&clock, 100 * MINUTE), "0, 30 min, 1 h, 1 h 30 min");
     (clock.origin, clock.zone) =
-        ("2027-03-26T15:10:00Z".parse().ok(), TimeZone::get("Europe/Berlin").ok());
+        ("2027-03-26T15:10:00Z".parse().ok(), time_zones().get("Europe/Berlin").ok());
     assert_eq!(labels(&clock, DAY), "Fri 26 Mar 18:00, Sat 27 Mar 00:00, 06:00, 12:00");
     assert_eq!(labels(&clock, 20 * DAY), "Mar 2027 Mon 29, Apr 2027 Mon 5, Mon 12");
     assert_eq!(labels(&clock, 400 * DAY), "2027 Apr, Jul, Oct, 2028 Jan, Apr");

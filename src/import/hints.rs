@@ -5,6 +5,7 @@ use jiff::tz::TimeZone;
 use super::{ParseError, values::dates};
 use crate::{
     error::quoted,
+    model::time_zones,
     proto::{self, DateOrder, DecimalMark, TimeUnit, moment::Value},
 };
 
@@ -105,6 +106,7 @@ impl Hints {
 }
 
 pub fn zone_named(name: &str) -> Result<TimeZone, String> {
-    TimeZone::get(name)
+    time_zones()
+        .get(name)
         .map_err(|_| format!("unknown zone {}; name one such as Europe/Berlin", quoted(name)))
 }

@@ -1,13 +1,12 @@
 //! Where a request's problem comes from.
 
+use std::borrow::Cow;
+
 use crate::{
     error::{Fault, Faults, Reason},
     import::examples::Example,
     proto::{self, Limits, ValidProblem, validate},
 };
-
-/// A problem with more operations than this is freed on another thread.
-const BACKGROUND_FREE_OPERATIONS: usize = 50_000;
 
 #[expect(clippy::large_enum_variant, reason = "there is one for each request")]
 pub enum Source {
@@ -20,7 +19,14 @@ impl Source {
     pub fn problem(self) -> Result<proto::Problem, Faults> {
         match self {
             Self::Problem(problem) => Ok(problem),
-            Self::Example(name) => Example::named(&name, "example")?.problem(),
+            other => other.as_problem().map(Cow::into_owned),
+        }
+    }
+
+    pub fn as_problem(&self) -> Result<Cow<'_, proto::Problem>, Faults> {
+        match self {
+            Self::Problem(problem) => Ok(Cow::Borrowed(problem)),
+            Self::Example(name) => Example::named(name, "example")?.problem().map(Cow::Owned),
             Self::Missing => Err(Fault::new(
                 "problem",
                 Reason::Missing,
@@ -30,15 +36,8 @@ impl Source {
         }
     }
 
-    pub fn validate(self, limits: &Limits) -> Result<ValidProblem, Faults> {
-        let problem = self.problem()?;
-        let valid = validate(&problem, limits);
-        // Freeing a large problem's many strings takes long enough to delay its first schedule.
-        if valid.as_ref().is_ok_and(|it| it.problem.operations.len() > BACKGROUND_FREE_OPERATIONS) {
-            // If the thread cannot start, the problem is freed here.
-            _ = std::thread::Builder::new().spawn(move || drop(problem));
-        }
-        valid
+    pub fn validate(&self, limits: &Limits) -> Result<ValidProblem, Faults> {
+        validate(&*self.as_problem()?, limits)
     }
 }
 

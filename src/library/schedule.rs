@@ -2,11 +2,9 @@
 
 use super::Error;
 use crate::{
-    error, export,
-    proto::{
-        self, ExportFormat, Limits, Problem, Schedule, Solution, ValidProblem, Warning,
-        export_schedule_request::Source,
-    },
+    error,
+    export::{self, Export},
+    proto::{self, ExportFormat, Limits, Problem, Schedule, Solution, ValidProblem, Warning},
 };
 
 /// What the checker found in a schedule.
@@ -21,7 +19,7 @@ pub struct Evaluation {
 
 impl Evaluation {
     pub(crate) fn new(valid: ValidProblem, schedule: &Schedule) -> Self {
-        let response = proto::evaluate(valid, schedule);
+        let response = proto::evaluate(&valid, schedule);
         Self { solution: response.solution.unwrap_or_default(), warnings: response.warnings }
     }
 }
@@ -72,11 +70,13 @@ pub fn export_schedule(
         Format::Html => ExportFormat::Html,
     };
     let request = proto::ExportScheduleRequest {
-        source: Some(Source::Problem(problem.clone())),
+        source: None,
         schedule: Some(schedule.clone()),
         format: format.into(),
     };
-    Ok(export::export(request, &Limits::default()).map_err(Error::invalid)?.content)
+    let (export, _) = Export::new(request).map_err(Error::invalid)?;
+    let valid = proto::validate(problem, &Limits::default()).map_err(Error::invalid)?;
+    Ok(export.write(problem, &valid).map_err(Error::invalid)?.content)
 }
 
 fn to_json(solution: &Solution) -> Result<Vec<u8>, Error> {

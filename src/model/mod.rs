@@ -31,5 +31,5 @@ pub use problem::{Demand, Job, Lot, Machine, Mode, Operation, Plan, Problem, Res
 pub use schedule::{Placement, Schedule};
 pub use score::Score;
 pub use setup::SetupTable;
-pub use time::{Clock, HORIZON_LIMIT, NEVER, Ticks, Unit, WALL_CLOCK_SECONDS};
+pub use time::{Clock, HORIZON_LIMIT, NEVER, Ticks, Unit, WALL_CLOCK_SECONDS, time_zones};
 pub use timing::Delay;

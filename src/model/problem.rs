@@ -153,12 +153,12 @@ impl Problem {
     }
 
     pub fn open_time(&self, availability: AvailabilityId, window: Window) -> Ticks {
-        window.overlap(self.availabilities[availability].windows_until(window.end))
+        self.availabilities[availability].open_time(window)
     }
 
     pub fn closed_time(&self, machine: MachineId, window: Window) -> Vec<Window> {
-        let open = self.availability_of(machine).windows_until(window.end);
-        intersection(&complement(open), &[window])
+        let open = self.availability_of(machine).windows_in(window);
+        intersection(&complement(&open), &[window])
     }
 
     pub fn job_of(&self, operation: OperationId) -> JobId {

@@ -1,8 +1,11 @@
 //! Time as whole ticks, and its relation to a problem's unit and to the wall clock.
 
-use std::ops::RangeInclusive;
+use std::{ops::RangeInclusive, sync::LazyLock};
 
-use jiff::{SignedDuration, Timestamp, tz::TimeZone};
+use jiff::{
+    SignedDuration, Timestamp,
+    tz::{TimeZone, TimeZoneDatabase},
+};
 
 /// A duration, or an offset from the problem's origin: milliseconds, or thousandths of a plain
 /// unit.
@@ -16,6 +19,13 @@ pub const NEVER: Ticks = 2 * HORIZON_LIMIT;
 
 /// The years 100 to 9800, in Unix seconds. Calendars can look a century ahead of any of them.
 pub const WALL_CLOCK_SECONDS: RangeInclusive<i64> = -59_011_459_200..=247_090_867_200;
+
+/// The zones that are built into the program. The system's are never used, so that one release
+/// reads a problem the same way on every machine.
+pub fn time_zones() -> &'static TimeZoneDatabase {
+    static ZONES: LazyLock<TimeZoneDatabase> = LazyLock::new(TimeZoneDatabase::bundled);
+    &ZONES
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Unit {

@@ -3,10 +3,9 @@
 //! An empty operation is two bytes on the wire and over a hundred in memory, so a limit on the size
 //! of a message does not by itself limit memory.
 
-use prost::encoding::{WireType, decode_key, decode_varint};
 use prost_reflect::{FieldDescriptor, Kind, MessageDescriptor};
 
-use super::Limits;
+use super::{Limits, wire};
 use crate::error::{Fault, Reason};
 
 /// A decoded problem may take this many times `limits.message_bytes`.
@@ -55,7 +54,7 @@ impl<'a> Footprint<'a> {
 
     pub fn add_bytes(&mut self, bytes: usize) -> Result<(), String> {
         self.bytes += bytes;
-        if self.bytes <= MAX_EXPANSION * self.limits.message_bytes {
+        if self.bytes <= Self::max_bytes(self.limits) {
             return Ok(());
         }
         let limit = self.limits.message_bytes;
@@ -65,35 +64,37 @@ impl<'a> Footprint<'a> {
         ))
     }
 
-    /// Checks an encoded `message` against the limits. Malformed input is left to the decoder.
-    pub fn of_encoded(mut self, message: &MessageDescriptor, encoded: &[u8]) -> Result<(), Fault> {
-        self.walk(message, encoded)
-            .map_err(|description| Fault::new("problem", Reason::OverLimit, description))
+    /// The most that any request or file can take, once it is decoded.
+    pub fn max_bytes(limits: &Limits) -> usize {
+        MAX_EXPANSION * limits.message_bytes
     }
 
-    fn walk(&mut self, message: &MessageDescriptor, mut encoded: &[u8]) -> Result<(), String> {
-        let mut lists_seen = 0_u64;
-        while let Some((number, content)) = next_field(&mut encoded) {
-            let (Some(content), Some(field)) = (content, message.get_field(number)) else {
-                continue;
-            };
-            let kind = field.kind();
-            if field.is_list() {
-                let list = 1 << (number % 64);
-                self.add_item(
-                    field.name(),
-                    item_size(&field, content),
-                    lists_seen & list == 0 && !field.is_packed(),
-                )?;
-                lists_seen |= list;
-            }
-            match kind {
-                Kind::Message(inner) => self.walk(&inner, content)?,
-                Kind::String | Kind::Bytes => self.add_string(content.len())?,
-                _ => {}
-            }
+    /// The bytes that `message` will take once decoded. Fails past a limit, or at an unknown field.
+    pub fn of_encoded(
+        mut self,
+        message: &MessageDescriptor,
+        encoded: &[u8],
+    ) -> Result<usize, Fault> {
+        wire::walk(message, encoded, &mut |field, content, is_first| {
+            self.add_field(field, content, is_first)
+                .map_err(|description| Fault::new("problem", Reason::OverLimit, description))
+        })?;
+        Ok(self.bytes)
+    }
+
+    fn add_field(
+        &mut self,
+        field: &FieldDescriptor,
+        content: &[u8],
+        is_first: bool,
+    ) -> Result<(), String> {
+        if field.is_list() {
+            self.add_item(field.name(), item_size(field, content), is_first && !field.is_packed())?;
         }
-        Ok(())
+        match field.kind() {
+            Kind::String | Kind::Bytes => self.add_string(content.len()),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -112,19 +113,4 @@ fn item_size(field: &FieldDescriptor, content: &[u8]) -> usize {
         Kind::Double => content.len(),
         _ => size_of::<i32>() * content.len(),
     }
-}
-
-/// Reads a field's number, and its content if it is length-delimited. Returns `None` at the end of
-/// the input, or if the input is malformed.
-fn next_field<'a>(encoded: &mut &'a [u8]) -> Option<(u32, Option<&'a [u8]>)> {
-    let (number, wire_type) = decode_key(encoded).ok()?;
-    let length = match wire_type {
-        WireType::LengthDelimited => decode_varint(encoded).ok()?.try_into().ok()?,
-        WireType::Varint => decode_varint(encoded).map(|_| 0).ok()?,
-        WireType::SixtyFourBit => 8,
-        WireType::ThirtyTwoBit => 4,
-        WireType::StartGroup | WireType::EndGroup => 0,
-    };
-    let content = encoded.split_off(..length)?;
-    Some((number, (wire_type == WireType::LengthDelimited).then_some(content)))
 }

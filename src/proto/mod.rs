@@ -16,6 +16,7 @@ mod time;
 mod update;
 mod validate;
 mod warnings;
+pub mod wire;
 
 pub use closed_time::closed_time;
 pub use evaluate::{checkpoint, evaluate};

@@ -14,6 +14,7 @@ use crate::{
 const MAX_POPULATION_AT_FULL_SIZE: usize = 128;
 
 /// Options that are valid by themselves, but have not been checked against a problem.
+#[derive(Clone)]
 pub struct ValidOptions {
     info: &'static AlgorithmInfo,
     given: proto::Parameters,

@@ -3,7 +3,7 @@
 use jiff::tz::TimeZone;
 
 use crate::{
-    model::{Clock, Ticks},
+    model::{Clock, Ticks, time_zones},
     proto,
 };
 
@@ -50,6 +50,6 @@ impl proto::Timestamp {
 impl proto::Problem {
     /// The problem's time zone, or UTC if it has none. Validation refuses an unknown zone.
     pub(crate) fn zone(&self) -> TimeZone {
-        TimeZone::get(&self.time_zone).unwrap_or(TimeZone::UTC)
+        time_zones().get(&self.time_zone).unwrap_or(TimeZone::UTC)
     }
 }

@@ -13,13 +13,12 @@ use super::{
     active_runs::ActiveRun,
     pending_writes::PendingWrites,
     replica::Replica,
-    retry::{RETRY_INTERVAL, ignore_unavailable, retry_while_unavailable, with_timeout},
     store::{Millis, RecordKind, RunRow},
 };
 use crate::{
-    error::{Error, Faults, Result},
+    error::{Error, Result},
     executor::{SearchRequest, Supervisor},
-    proto::{self, Limits, StopReason, ValidOptions},
+    proto::{self, StopReason},
     telemetry,
 };
 
@@ -30,6 +29,8 @@ const MAX_SAVE_INTERVAL: Duration = Duration::from_secs(3);
 const RENEWALS_PER_LEASE: u32 = 4;
 /// Renewals are at least this frequent, because they also update the run's elapsed time.
 const MAX_RENEWAL_INTERVAL: Duration = Duration::from_secs(1);
+/// For loading the run and saving its outcome, while the database is unavailable.
+const RETRY_INTERVAL: Duration = Duration::from_millis(500);
 
 struct Attempt {
     replica: Arc<Replica>,
@@ -43,6 +44,7 @@ struct Attempt {
     /// The value of `applied_revision` that was last written to the database.
     saved_revision: i64,
     last_renewal: Instant,
+    has_started_search: bool,
 }
 
 /// Runs the search of a run that this replica has just leased, and saves the outcome.
@@ -57,16 +59,21 @@ pub async fn run_attempt(replica: Arc<Replica>, active_run: Arc<ActiveRun>, row:
         applied_revision: row.revision,
         saved_revision: row.revision,
         last_renewal: Instant::now(),
+        has_started_search: false,
     };
     async move {
         let outcome = attempt.search(&row).await;
         // If `search` returned early with an error, the search's threads are still running.
         attempt.active_run.search_control.stop();
-        if attempt.save_outcome(&outcome).await.is_err() {
-            tracing::info!(
+        match (attempt.save_outcome(&outcome).await, &outcome) {
+            (Ok(()), Err(error @ Error::Invalid(_))) => {
+                attempt.replica.declined.add(&row.run.id, attempt.applied_revision, error)
+            }
+            (Ok(()), _) => {}
+            (Err(_), _) => tracing::info!(
                 run_id = row.run.id,
                 "the run's lease was lost or the run was deleted, so this attempt is dropped"
-            );
+            ),
         }
     }
     .instrument(span)
@@ -78,15 +85,8 @@ impl Attempt {
     /// Runs the search. While it runs, this saves progress, renews the lease and applies controls.
     async fn search(&mut self, row: &RunRow) -> Result<proto::Finished> {
         let (replica, active_run) = (self.replica.clone(), self.active_run.clone());
-        let load = || load_search_request(&replica, &row.run, active_run.threads);
-        let mut loading = std::pin::pin!(retry_while_unavailable(load));
-        // Keep renewing the lease, because a large problem can take a long time to load.
-        let request = loop {
-            tokio::select! {
-                request = &mut loading => break request?,
-                () = sleep(self.renewal_interval()) => ignore_unavailable(self.save()).await?,
-            }
-        };
+        let request = self.load(&row.run).await?;
+        self.has_started_search = true;
         self.pending_writes.set_resumed_score(request.checkpoint.as_ref().map(|it| it.score));
         active_run.search_control.set_pause_state(row.pause_state());
         let supervisor =
@@ -105,10 +105,13 @@ impl Attempt {
                     return finished.inspect_err(|error| supervisor.telemetry.failed(error));
                 }
                 () = active_run.row_changed.notified() => {
-                    ignore_unavailable(self.apply_controls(&supervisor)).await?
+                    ignore_unavailable(self.apply_controls(&supervisor).await)?
                 }
                 () = active_run.search_control.step_done() => {}
                 () = sleep(save_interval.min(self.renewal_interval())) => {}
+            }
+            if supervisor.is_in_the_way() {
+                active_run.search_control.stop();
             }
             self.pending_writes.collect_events(&supervisor).await?;
             let is_renewal_due =
@@ -116,7 +119,27 @@ impl Attempt {
             let has_unsaved_changes =
                 !self.pending_writes.is_empty() || self.saved_revision < self.applied_revision;
             if is_renewal_due || has_unsaved_changes {
-                ignore_unavailable(self.save()).await?;
+                ignore_unavailable(self.save(|_, _| ()).await)?;
+            }
+        }
+    }
+
+    /// Keeps renewing the lease, because a large problem can take long to load or to get memory.
+    async fn load(&mut self, run: &proto::Run) -> Result<SearchRequest> {
+        let (replica, threads) = (self.replica.clone(), self.active_run.threads);
+        let mut loading = std::pin::pin!(async {
+            loop {
+                match replica.load_search(run, threads).await {
+                    Err(Error::DatabaseUnavailable(_)) => sleep(RETRY_INTERVAL).await,
+                    result => return result,
+                }
+            }
+        });
+        loop {
+            tokio::select! {
+                request = &mut loading => return request,
+                () = replica.shutdown.cancelled() => return Err(Error::ShuttingDown),
+                () = sleep(self.renewal_interval()) => ignore_unavailable(self.save(|_, _| ()).await)?,
             }
         }
     }
@@ -127,19 +150,14 @@ impl Attempt {
     async fn apply_controls(&mut self, supervisor: &Supervisor) -> Result<()> {
         let row = self.require_lease(self.replica.store.run_row(&self.active_run.run_id).await?)?;
         if row.revision > self.applied_revision {
+            self.applied_revision = row.revision;
+            // If the new options are too much for this replica, the attempt ends.
             let options = row.run.options.clone().unwrap_or_default();
-            // The replica that accepted the update may have higher limits than this replica.
-            if supervisor.set_options(&options, self.replica.executor.limits()).is_err() {
-                tracing::warn!(
-                    run_id = row.run.id,
-                    "the run's new options exceed this replica's limits, so they are ignored"
-                );
-            }
+            supervisor.set_options(&options, self.replica.executor.limits())?;
             self.active_run.search_control.set_pause_state(row.pause_state());
             if row.stop_requests > 0 {
                 self.active_run.search_control.stop();
             }
-            self.applied_revision = row.revision;
             self.replica.wake_worker.notify_one();
         }
         Ok(())
@@ -148,6 +166,7 @@ impl Attempt {
     /// Saves the result of the search and gives up the lease. Retries while the database is
     /// unavailable, and fails if the lease was lost.
     async fn save_outcome(&mut self, outcome: &Result<proto::Finished>) -> Result<()> {
+        let has_started_search = self.has_started_search;
         let record_outcome = |row: &mut RunRow, now| match outcome {
             Ok(finished) => {
                 row.run.best_rule = finished.best_rule.clone().or(row.run.best_rule.take());
@@ -159,30 +178,51 @@ impl Attempt {
                     reason => row.finish(reason, now),
                 }
             }
+            // Nothing is wrong with the run, so it waits for another replica or a later attempt.
+            Err(Error::Invalid(_) | Error::OutOfMemory { .. } | Error::ShuttingDown) => {
+                if has_started_search {
+                    row.release_lease(now)
+                } else {
+                    row.undo_lease(now)
+                }
+            }
             Err(error) => row.fail(error.to_string(), now),
         };
         loop {
-            match with_timeout(self.save_with(record_outcome)).await {
+            match self.save(record_outcome).await {
                 Err(Error::DatabaseUnavailable(_)) => sleep(RETRY_INTERVAL).await,
                 result => return result,
             }
         }
     }
 
-    /// Saves the pending writes and renews the lease. Fails if the lease was lost.
-    async fn save(&mut self) -> Result<()> {
-        self.save_with(|_, _| ()).await
+    /// Saves the pending writes, renews the lease and applies `change` to the row. Fails if the
+    /// lease was lost.
+    async fn save(&mut self, change: impl Fn(&mut RunRow, Millis)) -> Result<()> {
+        let saved = self.try_save(change).await;
+        if matches!(saved, Err(Error::DatabaseUnavailable(_))) && !self.pending_writes.is_empty() {
+            // A full disk may still take this small write. Otherwise the run would pass from
+            // replica to replica, and fail for lack of progress.
+            self.renew_lease().await?;
+        }
+        saved
     }
 
-    /// Like [`Self::save`], but also applies `change` to the row in the same transaction.
-    async fn save_with(&mut self, change: impl Fn(&mut RunRow, Millis)) -> Result<()> {
-        let mut transaction = self.replica.store.begin().await?;
-        let mut row = self.require_lease(transaction.lock_run(&self.active_run.run_id).await?)?;
+    async fn renew_lease(&self) -> Result<()> {
+        let (mut transaction, row) = self.replica.store.lock_run(&self.active_run.run_id).await?;
+        let lease_until = self.lease_end(transaction.now());
+        transaction.save_run(&RunRow { lease_until, ..self.require_lease(row)? }).await?;
+        transaction.commit().await
+    }
+
+    async fn try_save(&mut self, change: impl Fn(&mut RunRow, Millis)) -> Result<()> {
+        let (mut transaction, row) = self.replica.store.lock_run(&self.active_run.run_id).await?;
+        let mut row = self.require_lease(row)?;
         self.pending_writes.write(&mut transaction, &mut row).await?;
         row.applied_revision = self.applied_revision;
-        row.lease_until = transaction.now + self.replica.settings.lease.as_millis() as i64;
+        row.lease_until = self.lease_end(transaction.now());
         row.pause_if_step_complete();
-        change(&mut row, transaction.now);
+        change(&mut row, transaction.now());
         transaction.save_run(&row).await?;
         transaction.commit().await?;
         self.pending_writes.clear();
@@ -197,37 +237,19 @@ impl Attempt {
         if holds_lease { Ok(row) } else { Err(RecordKind::Run.not_found(&row.run.id)) }
     }
 
+    fn lease_end(&self, now: Millis) -> Millis {
+        now + self.replica.settings.lease.as_millis() as i64
+    }
+
     fn renewal_interval(&self) -> Duration {
         self.replica.settings.lease / RENEWALS_PER_LEASE
     }
 }
 
-/// Loads the run's problem, and its checkpoint if an earlier attempt saved one.
-async fn load_search_request(
-    replica: &Replica,
-    run: &proto::Run,
-    threads: usize,
-) -> Result<SearchRequest> {
-    let problem = replica.load_problem(run).await?;
-    let saved_schedule =
-        replica.store.best_solution(&run.id).await?.and_then(|best| best.solution?.schedule);
-    let (options, progress) = (run.options.clone().unwrap_or_default(), run.progress);
-    let run_id = run.id.parse().unwrap_or_default();
-    let prepare = move |limits: &Limits| -> Result<_, Faults> {
-        let valid = proto::validate(&problem, limits)?;
-        let resolved =
-            ValidOptions::new(&options, limits, threads)?.resolve(&valid.problem, limits)?;
-        let checkpoint = saved_schedule.zip(progress).and_then(|(schedule, progress)| {
-            proto::checkpoint(&valid.problem, &schedule, &progress)
-        });
-        Ok(SearchRequest {
-            run_id,
-            valid,
-            resolved,
-            checkpoint,
-            stream_improvements: true,
-            deadline: None,
-        })
-    };
-    replica.executor.compute(prepare).await
+/// For work that is tried again later anyway.
+fn ignore_unavailable(result: Result<()>) -> Result<()> {
+    match result {
+        Err(Error::DatabaseUnavailable(_)) => Ok(()),
+        result => result,
+    }
 }

@@ -1,32 +1,33 @@
 //! The calls that control a run: pause, resume, step, update and stop. Any replica can serve them.
 //! Each call changes the run's row, and the replica that holds the lease then applies the change.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use tokio::time::Instant;
 
 use super::{
     replica::Replica,
+    replies::ReplyKind,
     request::parse_id,
     store::{Millis, RecordKind, RunRow},
 };
-use crate::{error::Result, proto};
+use crate::{error::Result, executor::EncodedMessage, proto};
 
 const MAX_WAIT_FOR_ATTEMPT: Duration = Duration::from_secs(5);
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 impl Replica {
     pub async fn pause_run(&self, id: &str) -> Result<proto::Run> {
-        self.send_control(id, |row, _| row.pause(), no_further_wait).await
+        Ok(self.send_control(id, |row, _| row.pause(), no_further_wait).await?.run)
     }
 
     pub async fn resume_run(&self, id: &str) -> Result<proto::Run> {
-        self.send_control(id, |row, _| row.resume(), no_further_wait).await
+        Ok(self.send_control(id, |row, _| row.resume(), no_further_wait).await?.run)
     }
 
     pub async fn step_run(&self, id: &str, generations: u32) -> Result<proto::Run> {
         let is_done = |run: &proto::Run| run.pause_after_generation.is_none();
-        self.send_control(id, |row, _| row.step(generations.max(1)), is_done).await
+        Ok(self.send_control(id, |row, _| row.step(generations.max(1)), is_done).await?.run)
     }
 
     pub async fn update_run(&self, id: &str, change: proto::SolveOptions) -> Result<proto::Run> {
@@ -34,31 +35,31 @@ impl Replica {
             row.require_unfinished("changed")?;
             Ok(proto::update_options(&mut row.run, &change, self.executor.limits())?)
         };
-        self.send_control(id, update, no_further_wait).await
+        Ok(self.send_control(id, update, no_further_wait).await?.run)
     }
 
-    pub async fn stop_run(&self, id: &str) -> Result<proto::Run> {
+    /// Returns a [`proto::StopRunResponse`].
+    pub async fn stop_run(&self, id: &str) -> Result<Arc<EncodedMessage>> {
         let stop = |row: &mut RunRow, now| {
             row.stop(now);
             Ok(())
         };
-        let run = self.send_control(id, stop, |run| run.state().is_final()).await?;
-        self.with_solution(run).await
+        let row = self.send_control(id, stop, |run| run.state().is_final()).await?;
+        self.reply(ReplyKind::Run, &row).await
     }
 
     /// Applies `change` to the run's row and increments the revision. Then waits until the attempt
     /// has applied that revision and `is_done` holds, but at most for [`MAX_WAIT_FOR_ATTEMPT`].
-    /// Returns the run as it was last read.
+    /// Returns the row as it was last read.
     async fn send_control(
         &self,
         id: &str,
         change: impl FnOnce(&mut RunRow, Millis) -> Result<()>,
         is_done: impl Fn(&proto::Run) -> bool,
-    ) -> Result<proto::Run> {
+    ) -> Result<RunRow> {
         let id = parse_id(RecordKind::Run, id)?;
-        let mut transaction = self.store.begin().await?;
-        let mut row = transaction.lock_run(&id).await?;
-        change(&mut row, transaction.now)?;
+        let (mut transaction, mut row) = self.store.lock_run(&id).await?;
+        change(&mut row, transaction.now())?;
         row.revision += 1;
         transaction.save_run(&row).await?;
         transaction.commit().await?;
@@ -75,7 +76,7 @@ impl Replica {
             let Ok(latest) = self.store.run_row(&id).await else { break };
             row = latest;
         }
-        Ok(row.run)
+        Ok(row)
     }
 }
 

@@ -1,18 +1,20 @@
 //! The calls that create, get, list and delete runs.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use prost::Message;
 
 use super::{
     idempotency,
     replica::Replica,
+    replies::ReplyKind,
     request::{check_labels, parse_id, parse_page, truncate_to_page},
     state::require_deletable,
-    store::{self, RecordKind, RunFilter, RunRow},
+    store::{RecordKind, RunFilter, RunRow},
 };
 use crate::{
     error::{Error, Fault, Faults, Reason, Result},
+    executor::EncodedMessage,
     import::Source,
     proto::{self, Limits, RunState, ValidOptions},
     telemetry,
@@ -39,26 +41,24 @@ impl Replica {
             self.executor.compute(|limits| validate_new_run(request, limits)).await?;
 
         let mut transaction = self.store.begin().await?;
-        let row = RunRow::queued(run, transaction.now, telemetry::traceparent());
+        let row = RunRow::queued(run, transaction.now(), telemetry::traceparent());
+        transaction.insert_problem(&row.run.id, 0, &problem).await?;
         if !transaction.insert_run(&row, &key).await? {
             // A concurrent request with the same `request_id` created the run first.
             drop(transaction);
             let id = self.find_concurrently_created(RecordKind::Run, &key).await?;
             return Ok(self.store.run_row(&id).await?.run);
         }
-        transaction.insert_problem(&row.run.id, 0, problem).await?;
         transaction.commit().await?;
         self.wake_worker.notify_one();
         Ok(row.run)
     }
 
-    pub async fn get_run(&self, request: proto::GetRunRequest) -> Result<proto::GetRunResponse> {
-        let run = self.store.run_row(&parse_id(RecordKind::Run, &request.id)?).await?.run;
-        let problem = match request.include_problem {
-            true => Some(self.load_problem(&run).await?),
-            false => None,
-        };
-        Ok(proto::GetRunResponse { run: Some(self.with_solution(run).await?), problem })
+    /// Returns a [`proto::GetRunResponse`].
+    pub async fn get_run(&self, request: proto::GetRunRequest) -> Result<Arc<EncodedMessage>> {
+        let row = self.store.run_row(&parse_id(RecordKind::Run, &request.id)?).await?;
+        let kind = if request.include_problem { ReplyKind::RunAndProblem } else { ReplyKind::Run };
+        self.reply(kind, &row).await
     }
 
     pub async fn list_runs(
@@ -86,8 +86,7 @@ impl Replica {
 
     pub async fn delete_run(&self, request: proto::DeleteRunRequest) -> Result<()> {
         let id = parse_id(RecordKind::Run, &request.id)?;
-        let mut transaction = self.store.begin().await?;
-        let run = transaction.lock_run(&id).await?.run;
+        let (mut transaction, RunRow { run, .. }) = self.store.lock_run(&id).await?;
         if let Some(proto::Trial { study_id, .. }) = &run.trial {
             let message =
                 format!("the run is a trial of the study {study_id}; delete the study instead");
@@ -96,17 +95,6 @@ impl Replica {
         require_deletable(RecordKind::Run, run.state(), request.force)?;
         transaction.delete(RecordKind::Run, &id).await?;
         transaction.commit().await
-    }
-
-    pub(super) async fn load_problem(&self, run: &proto::Run) -> Result<proto::Problem> {
-        let encoded = self.store.encoded_problem(run).await?;
-        self.executor.compute(move |_| Ok(store::decode(&encoded))).await?
-    }
-
-    /// Adds the run's best solution, which is stored separately from the run's row.
-    pub(super) async fn with_solution(&self, run: proto::Run) -> Result<proto::Run> {
-        let solution = self.store.best_solution(&run.id).await?.and_then(|best| best.solution);
-        Ok(proto::Run { solution, ..run })
     }
 }
 

@@ -8,7 +8,7 @@ use itertools::iproduct;
 use opentelemetry::KeyValue;
 use tokio::time::{Instant, sleep};
 
-use super::{replica::Replica, retry::with_timeout, store::RecordKind};
+use super::{replica::Replica, store::RecordKind};
 use crate::{
     error::{Error, Result},
     proto::RunState,
@@ -18,24 +18,17 @@ use crate::{
 const MAINTENANCE_INTERVAL: Duration = Duration::from_millis(250);
 
 pub async fn run_forever(replica: Arc<Replica>) {
-    let (mut is_database_up, mut grace_period_end) = (true, Instant::now());
+    // Attempts cannot renew their leases while the database is unavailable or slow. They get this
+    // long to catch up before any lease is treated as expired.
+    let grace_period = replica.settings.lease / 2;
+    let mut grace_period_end = Instant::now();
     loop {
-        let started = Instant::now();
-        let result = with_timeout(replica.run_maintenance(started >= grace_period_end)).await;
-        // Attempts cannot renew their leases while the database is unavailable or slow. Give them
-        // half a lease period to catch up before any lease is treated as expired.
-        if result.is_err() || started.elapsed() > replica.settings.lease / 2 {
-            grace_period_end = Instant::now() + replica.settings.lease / 2;
+        let (started, is_up) = (Instant::now(), replica.store.database.health().is_up());
+        // The database's errors are logged where they occur.
+        let result = replica.run_maintenance(is_up && started >= grace_period_end).await;
+        if !is_up || result.is_err() || started.elapsed() > grace_period {
+            grace_period_end = Instant::now() + grace_period;
         }
-        match &result {
-            Err(error) if is_database_up => {
-                tracing::warn!(%error, "cannot use the database; searches continue and will be saved later")
-            }
-            Ok(()) if !is_database_up => tracing::info!("the database is available again"),
-            _ => {}
-        }
-        is_database_up = result.is_ok();
-        METRICS.database_up.record(is_database_up.into(), &[]);
         sleep(MAINTENANCE_INTERVAL).await;
     }
 }
@@ -51,24 +44,25 @@ impl Replica {
         }
         if may_expire_leases {
             for id in self.store.run_ids_with_expired_lease().await? {
-                ignore_not_found(self.recover_run(&id).await)?;
+                skip_bad_record(self.recover_run(&id).await)?;
             }
         }
         for id in self.store.study_ids_ready_to_advance().await? {
-            ignore_not_found(self.advance_study(&id).await)?;
+            skip_bad_record(self.advance_study(&id).await)?;
         }
         self.delete_past_retention().await
     }
 
     /// Takes a run from a replica whose lease has expired.
     async fn recover_run(&self, id: &str) -> Result<()> {
-        let mut transaction = self.store.begin().await?;
-        let mut row = transaction.lock_run(id).await?;
+        let Some((mut transaction, mut row)) = self.store.try_lock_run(id).await? else {
+            return Ok(());
+        };
         // The lease may have been released or renewed before the row was locked.
-        if row.lease_holder.is_none() || row.lease_until >= transaction.now {
+        if row.lease_holder.is_none() || row.lease_until >= transaction.now() {
             return Ok(());
         }
-        row.expire_lease(transaction.now, self.settings.max_attempts_without_progress);
+        row.expire_lease(transaction.now(), self.settings.max_attempts_without_progress);
         transaction.save_run(&row).await?;
         transaction.commit().await?;
         METRICS.expired_leases.add(1, &[]);
@@ -85,16 +79,23 @@ impl Replica {
         let Some(retention) = self.settings.retention else { return Ok(()) };
         for kind in [RecordKind::Run, RecordKind::Study] {
             for id in self.store.ids_past_retention(kind, retention.as_millis() as i64).await? {
-                let mut transaction = self.store.begin().await?;
-                transaction.delete(kind, &id).await?;
-                transaction.commit().await?;
+                skip_bad_record(self.delete_unless_locked(kind, &id).await)?;
             }
         }
         Ok(())
     }
+
+    async fn delete_unless_locked(&self, kind: RecordKind, id: &str) -> Result<()> {
+        let Some(mut transaction) = self.store.try_lock(kind, id).await? else { return Ok(()) };
+        transaction.delete(kind, id).await?;
+        transaction.commit().await
+    }
 }
 
-/// "Not found" is expected here, because a client may delete a run or study at any time.
-fn ignore_not_found(result: Result<()>) -> Result<()> {
-    result.or_else(|error| if matches!(error, Error::NotFound(_)) { Ok(()) } else { Err(error) })
+/// One record must not hold up the others. It may have been deleted, or be a newer release's.
+fn skip_bad_record(result: Result<()>) -> Result<()> {
+    match result {
+        Err(error @ Error::DatabaseUnavailable(_)) => Err(error),
+        _ => Ok(()),
+    }
 }

@@ -9,7 +9,7 @@
 //! | --- | --- | --- |
 //! | (new) | queued | A client creates the run. |
 //! | queued | running | A worker leases the run. |
-//! | running | queued | The attempt releases its lease at shutdown, or the lease expires. |
+//! | running | queued | The replica shuts down or cannot do the run, or the lease expires. |
 //! | queued, running | paused | A client pauses the run, or a `StepRun` call completes. |
 //! | paused | running | A client resumes or steps the run, and a replica still holds the lease. |
 //! | paused | queued | A client resumes or steps the run, and no replica holds the lease. |
@@ -42,12 +42,14 @@ mod active_runs;
 mod attempt;
 mod controls;
 mod crud;
+mod declined;
 mod idempotency;
+mod loading;
 mod maintenance;
 mod pending_writes;
 mod replica;
+mod replies;
 mod request;
-mod retry;
 mod state;
 pub mod store;
 pub mod studies;
@@ -56,16 +58,13 @@ mod worker;
 
 use std::sync::Arc;
 
-use crate::executor::Executor;
 pub use replica::{Replica, RunSettings};
-pub use retry::with_timeout;
-use store::Store;
 
-/// Creates this process's replica, and spawns its worker and maintenance tasks.
-pub fn start(store: Store, executor: Arc<Executor>, settings: RunSettings) -> Arc<Replica> {
-    let replica = Arc::new(Replica::new(store, executor, settings));
-    replica.tasks.spawn(worker::run_until_shutdown(replica.clone()));
-    let maintenance = maintenance::run_forever(replica.clone());
-    replica.tasks.spawn(replica.shutdown.clone().run_until_cancelled_owned(maintenance));
-    replica
+impl Replica {
+    /// Spawns the worker and the maintenance task. Call this once the database is migrated.
+    pub fn start(self: &Arc<Self>) {
+        self.tasks.spawn(worker::run_until_shutdown(self.clone()));
+        let maintenance = maintenance::run_forever(self.clone());
+        self.tasks.spawn(self.shutdown.clone().run_until_cancelled_owned(maintenance));
+    }
 }

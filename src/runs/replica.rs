@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tokio::{sync::Notify, time::sleep};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
-use super::store::Store;
+use super::{declined::DeclinedRuns, replies::SharedReplies, store::Store};
 use crate::executor::Executor;
 
 /// The `runs` section of the settings.
@@ -50,6 +50,8 @@ pub struct Replica {
     pub(super) store: Store,
     pub(super) executor: Arc<Executor>,
     pub(super) settings: RunSettings,
+    pub(super) declined: DeclinedRuns,
+    pub(super) shared_replies: SharedReplies,
     /// Makes the worker poll the database immediately, after this replica has changed a run.
     pub(super) wake_worker: Notify,
     pub(super) shutdown: CancellationToken,
@@ -57,12 +59,14 @@ pub struct Replica {
 }
 
 impl Replica {
-    pub(super) fn new(store: Store, executor: Arc<Executor>, settings: RunSettings) -> Self {
+    pub fn new(store: Store, executor: Arc<Executor>, settings: RunSettings) -> Self {
         Self {
             id: uuid::Uuid::now_v7().to_string(),
             store,
             executor,
             settings,
+            declined: DeclinedRuns::default(),
+            shared_replies: SharedReplies::default(),
             wake_worker: Notify::new(),
             shutdown: CancellationToken::new(),
             tasks: TaskTracker::new(),

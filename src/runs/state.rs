@@ -108,6 +108,15 @@ impl RunRow {
         self.end_attempt(now);
     }
 
+    /// Ends an attempt that never started its search, and leaves no trace of it.
+    pub fn undo_lease(&mut self, now: Millis) {
+        self.run.attempts -= 1;
+        if self.run.attempts == 0 {
+            self.run.start_time = None;
+        }
+        self.release_lease(now);
+    }
+
     /// Ends an attempt that did not renew its lease in time. Requeues a running run, or fails it if
     /// `max_attempts` attempts in a row have saved no progress.
     pub fn expire_lease(&mut self, now: Millis, max_attempts: usize) {

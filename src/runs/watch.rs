@@ -1,19 +1,21 @@
 //! The `WatchRun` call. It builds a run's events by polling the database, so it works on any
 //! replica.
 
-use std::{sync::Arc, time::Duration};
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 
-use tokio::{sync::mpsc, time::Instant};
-use tokio_stream::{Stream, wrappers::ReceiverStream};
+use futures_util::{Stream, stream};
+use prost::Message;
+use tokio::time::Instant;
 
 use super::{
     replica::Replica,
+    replies::ReplyKind,
     request::parse_id,
-    retry::with_timeout,
     store::{RecordKind, RunRow},
 };
 use crate::{
     error::{Error, Result},
+    executor::EncodedMessage,
     proto::{self, RunState, watch_run_response::Event},
 };
 
@@ -23,7 +25,11 @@ const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// One `WatchRun` stream. The fields record what has been sent to the client so far.
 struct Watcher {
+    replica: Arc<Replica>,
     request: proto::WatchRunRequest,
+    /// The row as it was last read, and the events from that read which are still to be sent.
+    row: RunRow,
+    unsent: VecDeque<UnsentEvent>,
     has_sent_started: bool,
     last_generation: Option<u32>,
     solutions_saved: i64,
@@ -33,94 +39,90 @@ struct Watcher {
     change_key: Option<(RunState, i64, u32)>,
 }
 
+/// A solution is loaded only when the client is ready for it.
+#[expect(clippy::large_enum_variant, reason = "most events are small ones")]
+enum UnsentEvent {
+    Small(Event),
+    WithSolution(ReplyKind),
+}
+
 impl Replica {
+    /// Returns a stream of [`proto::WatchRunResponse`]. It does nothing while it is not read.
     pub async fn watch_run(
         self: Arc<Self>,
         request: proto::WatchRunRequest,
-    ) -> Result<impl Stream<Item = Result<Event>>> {
-        let id = parse_id(RecordKind::Run, &request.id)?;
-        let options = self.store.run_row(&id).await?.run.options.unwrap_or_default();
-        let stream_improvements = request.stream_improvements || options.stream_improvements;
-        let watcher = Watcher {
+    ) -> Result<impl Stream<Item = Result<Arc<EncodedMessage>>>> {
+        let row = self.store.run_row(&parse_id(RecordKind::Run, &request.id)?).await?;
+        let stream_improvements = request.stream_improvements
+            || row.run.options.as_ref().is_some_and(|it| it.stream_improvements);
+        let mut watcher = Watcher {
+            replica: self,
+            row,
+            unsent: VecDeque::new(),
             has_sent_started: false,
             last_generation: request.after_generation,
             solutions_saved: 0,
             last_progress_time: Instant::now(),
             change_key: None,
-            request: proto::WatchRunRequest { id, stream_improvements, ..request },
+            request: proto::WatchRunRequest { stream_improvements, ..request },
         };
-        let (sender, events) = mpsc::channel(1);
-        tokio::spawn(async move {
-            let result = tokio::select! {
-                result = watcher.send_events(&self, &sender) => result,
-                () = sender.closed() => Ok(()),
-            };
-            if let Err(error) = result {
-                let _ = sender.send(Err(error)).await;
-            }
-        });
-        Ok(ReceiverStream::new(events))
+        watcher.queue_new_events().await?;
+        Ok(stream::try_unfold(watcher, async |mut watcher| {
+            Ok(watcher.next_message().await?.map(|message| (message, watcher)))
+        }))
     }
 }
 
 impl Watcher {
-    async fn send_events(
-        mut self,
-        replica: &Replica,
-        sender: &mpsc::Sender<Result<Event>>,
-    ) -> Result<()> {
+    async fn next_message(&mut self) -> Result<Option<Arc<EncodedMessage>>> {
         loop {
-            for event in with_timeout(self.new_events(replica)).await? {
-                let is_last = matches!(event, Event::Finished(_));
-                if sender.send(Ok(event)).await.is_err() || is_last {
-                    return Ok(());
+            match self.unsent.pop_front() {
+                Some(UnsentEvent::Small(event)) => {
+                    let bytes = proto::WatchRunResponse { event: Some(event) }.encode_to_vec();
+                    return Ok(Some(self.replica.executor.encoded(bytes.into())));
                 }
+                Some(UnsentEvent::WithSolution(kind)) => {
+                    return self.replica.reply(kind, &self.row).await.map(Some);
+                }
+                None if self.row.run.state().is_final() => return Ok(None),
+                None => {}
             }
-            if !replica.sleep_unless_shutdown(POLL_INTERVAL).await {
+            if !self.replica.sleep_unless_shutdown(POLL_INTERVAL).await {
                 return Err(Error::ShuttingDown);
             }
+            self.row = self.replica.store.run_row(&self.row.run.id).await?;
+            self.queue_new_events().await?;
         }
     }
 
-    /// Reads the run, and returns the events that the client has not been sent yet.
-    async fn new_events(&mut self, replica: &Replica) -> Result<Vec<Event>> {
-        let row = replica.store.run_row(&self.request.id).await?;
-        let (run, mut events) = (&row.run, Vec::new());
+    /// Queues the events that the row has, and that the client has not been sent yet.
+    async fn queue_new_events(&mut self) -> Result<()> {
+        let generations = self.new_progress().await?;
+        let (row, run, unsent) = (&self.row, &self.row.run, &mut self.unsent);
         if let Some(started) = run.started.as_ref().filter(|_| !self.has_sent_started) {
             self.has_sent_started = true;
-            events.push(Event::Started(started.clone()));
+            unsent.push_back(UnsentEvent::Small(Event::Started(started.clone())));
         }
-        events.extend(self.new_progress(replica, &row).await?.into_iter().map(Event::Progress));
-
-        let is_improved =
-            self.request.stream_improvements && row.solutions_saved > self.solutions_saved;
-        let best = match is_improved || run.state().is_final() {
-            true => replica.store.best_solution(&run.id).await?,
-            false => None,
-        };
-        self.solutions_saved = row.solutions_saved;
-        events.extend(best.iter().filter(|_| is_improved).cloned().map(Event::Improved));
-
+        unsent.extend(generations.into_iter().map(|it| UnsentEvent::Small(Event::Progress(it))));
+        if self.request.stream_improvements && row.solutions_saved > self.solutions_saved {
+            self.solutions_saved = row.solutions_saved;
+            unsent.push_back(UnsentEvent::WithSolution(ReplyKind::Improved));
+        }
         let change_key = Some((run.state(), row.revision, run.attempts));
         if self.request.stream_changes
             && std::mem::replace(&mut self.change_key, change_key) != change_key
         {
-            events.push(Event::Changed(run.clone()));
+            unsent.push_back(UnsentEvent::Small(Event::Changed(run.clone())));
         }
         if run.state().is_final() {
-            let solution = best.and_then(|best| best.solution);
-            events.push(Event::Finished(proto::Finished::of(proto::Run { solution, ..row.run })));
+            unsent.push_back(UnsentEvent::WithSolution(ReplyKind::Finished));
         }
-        Ok(events)
+        Ok(())
     }
 
     /// Returns the generations that the client has not been sent yet, or a heartbeat if one is due.
-    async fn new_progress(
-        &mut self,
-        replica: &Replica,
-        row: &RunRow,
-    ) -> Result<Vec<proto::Progress>> {
-        let mut generations = Vec::new();
+    async fn new_progress(&mut self) -> Result<Vec<proto::Progress>> {
+        let (replica, row, mut generations) = (&self.replica, &self.row, Vec::new());
         if row.saved_generation() > self.last_generation {
             generations = replica.store.history(&row.run.id, self.last_generation).await?;
             for progress in &mut generations {

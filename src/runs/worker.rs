@@ -9,7 +9,6 @@ use super::{
     active_runs::ActiveRuns,
     attempt::run_attempt,
     replica::Replica,
-    retry::with_timeout,
     store::{RunRow, to_millis},
 };
 use crate::{
@@ -19,6 +18,8 @@ use crate::{
 };
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
+/// How many queued runs one poll considers, besides those that this replica has declined.
+const MAX_CANDIDATES: usize = 64;
 
 /// Polls the database until the replica shuts down, and then stops the searches of its runs.
 pub async fn run_until_shutdown(replica: Arc<Replica>) {
@@ -26,8 +27,8 @@ pub async fn run_until_shutdown(replica: Arc<Replica>) {
     let mut active_runs = ActiveRuns::new(cores, replica.settings.max_threads.unwrap_or(cores));
     let polling = async {
         loop {
-            // Errors are ignored here, because the maintenance task logs a database outage.
-            let _ = with_timeout(poll(&replica, &mut active_runs)).await;
+            // The database's errors are logged where they occur.
+            let _ = poll(&replica, &mut active_runs).await;
             tokio::select! {
                 () = replica.wake_worker.notified() => {}
                 () = sleep(POLL_INTERVAL) => {}
@@ -48,26 +49,48 @@ async fn poll(replica: &Arc<Replica>, active_runs: &mut ActiveRuns) -> Result<()
         let changed = active_runs.all().iter().filter(|run| !up_to_date.contains(&run.run_id));
         changed.for_each(|run| run.row_changed.notify_one());
     }
-    while let Some(next) = replica.store.next_queued_run().await?
-        && active_runs.has_threads_for(&next.run)
-    {
-        if let Some(row) = try_lease(replica, &next.run.id).await? {
-            let active_run = active_runs.add(&row.run);
-            replica.tasks.spawn(run_attempt(replica.clone(), active_run, row));
+    let limit = MAX_CANDIDATES + replica.declined.count();
+    let mut candidates = replica.store.queued_runs(limit).await?;
+    let is_whole_queue = candidates.len() < limit;
+    replica.declined.remove_from(&mut candidates, is_whole_queue);
+    for (id, revision) in candidates {
+        // An attempt that has just given this run up may not have declined it yet.
+        if active_runs.all().iter().any(|run| run.run_id == id) {
+            continue;
+        }
+        let leased = match replica.store.run_row(&id).await {
+            Ok(next) if !active_runs.has_threads_for(&next.run) => break,
+            Ok(_) => try_lease(replica, &id).await,
+            Err(error) => Err(error),
+        };
+        match leased {
+            Ok(Some(row)) => {
+                let active_run = active_runs.add(&row.run);
+                replica.tasks.spawn(run_attempt(replica.clone(), active_run, row));
+            }
+            Ok(None) | Err(Error::NotFound(_)) => {}
+            Err(error @ Error::DatabaseUnavailable(_)) => return Err(error),
+            Err(error) => replica.declined.add(&id, revision, &error),
         }
     }
     Ok(())
 }
 
-/// Returns `None` if the run is no longer queued, usually because another replica leased it first.
+/// Returns `None` if the run is locked or no longer queued, usually because another replica is
+/// leasing it.
 async fn try_lease(replica: &Replica, id: &str) -> Result<Option<RunRow>> {
-    let mut transaction = replica.store.begin().await?;
-    let mut row = match transaction.lock_run(id).await {
-        Ok(row) if row.run.state() == RunState::Queued => row,
-        Ok(_) | Err(Error::NotFound(_)) => return Ok(None),
-        Err(error) => return Err(error),
+    let Some((mut transaction, mut row)) = replica.store.try_lock_run(id).await? else {
+        return Ok(None);
     };
-    let now = transaction.now;
+    if row.is_damaged {
+        tracing::error!(run_id = id, "the run's record is damaged, so the run has failed");
+        transaction.save_run(&row).await?;
+        return transaction.commit().await.map(|()| None);
+    }
+    if row.run.state() != RunState::Queued {
+        return Ok(None);
+    }
+    let now = transaction.now();
     row.acquire_lease(&replica.id, now, replica.settings.lease.as_millis() as i64);
     transaction.save_run(&row).await?;
     transaction.commit().await?;

@@ -139,7 +139,8 @@ pub fn evolve<M: Method>(
         // The result is tidied before its generation is reported, so that the last report shows it.
         let known_reason = check_stop(&progress, stall_limit, &mut options, host);
         let is_complete = incumbent.score.unscheduled_jobs == 0;
-        let is_tidier = known_reason.is_some() && is_complete && incumbent.tidy(&method, host);
+        let should_tidy = known_reason.is_some() && is_complete && host.has_time_to_tidy();
+        let is_tidier = should_tidy && incumbent.tidy(&method, host);
         progress.improve_to(incumbent.score);
         let best = || incumbent.schedule(&method);
         let is_new_best = is_complete && (progress.stalled == 0 || is_tidier);

@@ -25,6 +25,11 @@ pub trait Host: Sync {
     /// Waits for a core, which the caller holds until it drops the permit.
     fn acquire_core(&self) -> Box<dyn CorePermit + '_>;
 
+    /// False if the result is needed at once.
+    fn has_time_to_tidy(&self) -> bool {
+        true
+    }
+
     fn checkpoint(&self) -> Option<&Checkpoint> {
         None
     }

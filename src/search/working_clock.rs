@@ -72,7 +72,10 @@ impl OpenPeriod {
 impl WorkingClock {
     pub fn new(problem: &Problem, availability: AvailabilityId, until: Ticks) -> Self {
         let until = until.min(*problem.clock.range().end());
-        Self::of(problem.availabilities[availability].windows_until(until), problem.now, until)
+        let (availability, now) = (&problem.availabilities[availability], problem.now);
+        // The clock needs the first open period that ends after `until`.
+        let end = availability.fit(until.max(now), 1, false).map_or(until, |span| span.end);
+        Self::of(&availability.windows_in(Window { start: now, end }), now, until)
     }
 
     fn of(windows: &[Window], now: Ticks, until: Ticks) -> Self {

@@ -16,9 +16,12 @@ use tonic::Status;
 use super::{browsers::OriginPolicy, methods, reloadable::Reloadable, tls};
 use crate::settings::Settings;
 
+/// `None` if calls need no token.
+pub(super) type TokenFile = Option<Arc<Reloadable<Tokens>>>;
+
 /// Everything that decides who may call the server.
 pub struct Access {
-    pub(super) tokens: Option<Arc<Reloadable<Tokens>>>,
+    pub(super) tokens: TokenFile,
     pub(super) tls: Option<Arc<Reloadable<TlsAcceptor>>>,
     pub(super) origins: OriginPolicy,
 }
@@ -81,7 +84,7 @@ pub fn parse_tokens(file: &[u8]) -> Result<Vec<&str>, String> {
 }
 
 pub(super) async fn authenticate(
-    State(tokens): State<Option<Arc<Reloadable<Tokens>>>>,
+    State(tokens): State<TokenFile>,
     request: Request,
     next: Next,
 ) -> Response {

@@ -1,12 +1,33 @@
-//! Reads a call's deadline from its `grpc-timeout` header. Tonic enforces the deadline only until
-//! the response stream starts, and does not give it to the handler.
+//! A call's deadline, from its `grpc-timeout` header.
 
 use std::time::{Duration, Instant};
 
-use tonic::metadata::MetadataMap;
+use axum::{extract::Request, http::HeaderMap, middleware::Next, response::Response};
+use tokio::time::timeout_at;
+use tonic::Status;
 
-pub fn from_metadata(metadata: &MetadataMap) -> Option<Instant> {
-    Instant::now().checked_add(parse(metadata.get("grpc-timeout")?.to_str().ok()?)?)
+/// Tonic has a timer too, and would end the call as `CANCELLED`. This one must go off first.
+const HEAD_START: Duration = Duration::from_millis(5);
+
+/// A request extension. It counts from the arrival of the headers, and so includes the upload.
+#[derive(Clone, Copy)]
+pub struct Deadline(pub Instant);
+
+/// Middleware that gives the handler its deadline, and enforces it until the response begins.
+pub async fn enforce(mut request: Request, next: Next) -> Response {
+    let (now, timeout) = (Instant::now(), timeout_of(request.headers()));
+    let Some((timeout, deadline)) = timeout.and_then(|it| Some((it, now.checked_add(it)?))) else {
+        return next.run(request).await;
+    };
+    request.extensions_mut().insert(Deadline(deadline));
+    let end = deadline - HEAD_START.min(timeout / 2);
+    timeout_at(end.into(), next.run(request)).await.unwrap_or_else(|_| {
+        Status::deadline_exceeded("the call's deadline has passed; allow more time").into_http()
+    })
+}
+
+pub fn timeout_of(headers: &HeaderMap) -> Option<Duration> {
+    parse(headers.get("grpc-timeout")?.to_str().ok()?)
 }
 
 /// Parses a gRPC timeout: a number followed by one letter for the unit, as in "500m".

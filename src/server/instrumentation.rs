@@ -1,54 +1,44 @@
 //! Records a span and a duration metric for each call, following OpenTelemetry's semantic
 //! conventions 1.42.0 for RPC. Also serves the metrics to Prometheus.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use axum::{
     body::Body,
-    extract::{Request, State},
+    extract::Request,
     http::{HeaderMap, StatusCode, header},
     middleware::Next,
     response::{IntoResponse, Response},
 };
-use futures_util::StreamExt;
-use http_body_util::{BodyExt, BodyStream, StreamBody};
+use http_body_util::BodyExt;
 use opentelemetry::{KeyValue, propagation::TextMapPropagator, trace::Status};
 use opentelemetry_http::HeaderExtractor;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use prometheus::{Registry, TextEncoder};
-use tokio_util::sync::CancellationToken;
 use tonic::Code;
 use tracing::{Instrument, Span, info_span};
 use tracing_opentelemetry::OpenTelemetrySpanExt;
 
-use super::methods;
+use super::{deadline, framing, methods};
 use crate::telemetry::{self, metrics::METRICS};
 
-/// Middleware that records each gRPC call. It also ends health and reflection streams when
-/// `shutdown` is cancelled, because they would otherwise block the shutdown indefinitely.
-pub async fn record_call(
-    State(shutdown): State<CancellationToken>,
-    request: Request,
-    next: Next,
-) -> Response {
-    if !methods::is_grpc(&request) {
-        return next.run(request).await;
-    }
-    let is_shopwright = methods::is_shopwright(request.uri().path());
-    let mut recorder = CallRecorder::start(&request, is_shopwright);
+/// A client gives up at its own deadline, which is earlier than the server's by the network's delay.
+const MAX_NETWORK_DELAY: Duration = Duration::from_millis(100);
+
+/// Middleware that records each gRPC call.
+pub async fn record_call(request: Request, next: Next) -> Response {
+    let mut recorder = CallRecorder::start(&request);
     let response = next.run(request).instrument(recorder.span.clone()).await;
     if recorder.capture_status(response.headers()) {
         return response;
     }
+    // A deadline is the usual way to stop watching, and no failure.
+    recorder.timeout.take_if(|_| recorder.method.contains("/Watch"));
     response.map(|body| {
-        let body = body.map_frame(move |frame| {
+        Body::new(body.map_frame(move |frame| {
             frame.trailers_ref().map(|trailers| recorder.capture_status(trailers));
             frame
-        });
-        if is_shopwright {
-            return Body::new(body);
-        }
-        Body::new(StreamBody::new(BodyStream::new(body).take_until(shutdown.cancelled_owned())))
+        }))
     })
 }
 
@@ -63,42 +53,53 @@ pub async fn serve_metrics(registry: Registry) -> Response {
 struct CallRecorder {
     method: &'static str,
     started: Instant,
+    timeout: Option<Duration>,
     span: Span,
-    code: Code,
+    /// `None` if the client gave up before the status was sent.
+    code: Option<Code>,
 }
 
 impl CallRecorder {
     /// Health checks and reflection calls are not traced, because they would flood the traces.
-    fn start(request: &Request, is_traced: bool) -> Self {
+    fn start(request: &Request) -> Self {
         let method = methods::find(request.uri().path()).map_or("_OTHER", |(name, _)| name);
-        let span = if is_traced {
+        let span = if methods::is_shopwright(request.uri().path()) {
             info_span!("call", otel.name = method, otel.kind = "server")
         } else {
             Span::none()
         };
         let _ = span
             .set_parent(TraceContextPropagator::new().extract(&HeaderExtractor(request.headers())));
-        Self { method, started: Instant::now(), span, code: Code::Cancelled }
+        let timeout = deadline::timeout_of(request.headers());
+        Self { method, started: Instant::now(), timeout, span, code: None }
     }
 
     /// Stores the gRPC status in `headers`. Returns true if there is a status, which ends the call.
     fn capture_status(&mut self, headers: &HeaderMap) -> bool {
-        let code = headers.get("grpc-status").map(|code| Code::from_bytes(code.as_bytes()));
-        self.code = code.unwrap_or(self.code);
-        code.is_some()
+        self.code = headers.get(framing::STATUS).map(|code| Code::from_bytes(code.as_bytes()));
+        self.code.is_some()
+    }
+
+    fn final_code(&self) -> Code {
+        let has_expired = |timeout| self.started.elapsed() + MAX_NETWORK_DELAY >= timeout;
+        self.code.unwrap_or(match self.timeout.is_some_and(has_expired) {
+            true => Code::DeadlineExceeded,
+            false => Code::Cancelled,
+        })
     }
 }
 
 impl Drop for CallRecorder {
     fn drop(&mut self) {
+        let final_code = self.final_code();
         let (method, code, seconds) =
-            (self.method, code_name(self.code), self.started.elapsed().as_secs_f64());
+            (self.method, code_name(final_code), self.started.elapsed().as_secs_f64());
         let mut labels = vec![
             KeyValue::new("rpc.system.name", "grpc"),
             KeyValue::new("rpc.method", method),
             KeyValue::new("rpc.response.status_code", code.clone()),
         ];
-        if is_server_error(self.code) {
+        if is_server_error(final_code) {
             labels.push(KeyValue::new("error.type", code.clone()));
             self.span.set_status(Status::error(""));
         }

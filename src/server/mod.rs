@@ -4,48 +4,44 @@
 //!
 //! 1. `browsers` checks the origin, adds CORS headers and translates gRPC-Web.
 //! 2. `instrumentation` records a span and the call's duration.
-//! 3. `auth` checks the bearer token.
-//! 4. `message_limits` rejects a message that is too large, before the message is decoded.
+//! 3. `shutdown` and `deadline` end the call when its time is up.
+//! 4. `auth` checks the bearer token.
+//! 5. `replies` will send the response's messages.
+//! 6. `requests` receives the request's message, and checks it before it is decoded.
 
 mod auth;
 mod browsers;
 mod dashboard;
 mod deadline;
+mod framing;
+mod health;
 mod instrumentation;
 mod listener;
-mod message_limits;
 mod methods;
 mod reloadable;
+mod replies;
+mod requests;
+mod routes;
 mod run_services;
 mod scheduler_service;
+mod shutdown;
 mod status;
 mod tls;
 
 use std::{error::Error, io, net::SocketAddr, sync::Arc};
 
-use axum::{Router, middleware::from_fn_with_state, routing::get};
 use tokio::{net::TcpListener, time::timeout};
-use tokio_util::sync::CancellationToken;
-use tonic::{Response, Status, service::Routes};
-use tonic_health::{
-    ServingStatus,
-    pb::health_server::HealthServer,
-    server::{HealthReporter, HealthService},
-};
+use tokio_util::{sync::CancellationToken, task::AbortOnDropHandle};
+use tonic::{Response, Status};
 
 use crate::{
-    executor::Executor,
-    proto::{
-        self, run_service_server::RunServiceServer,
-        scheduler_service_server::SchedulerServiceServer, study_service_server::StudyServiceServer,
-    },
-    runs::{self, Replica, store::Store},
+    executor::{Executor, Memory, process_limit},
+    runs::{Replica, store::Store},
     settings::Settings,
 };
 pub use auth::{Access, parse_tokens};
-use message_limits::MessageLimits;
-use run_services::RunsHandler;
-use scheduler_service::SchedulerHandler;
+use health::ServerHealth;
+use routes::Routers;
 pub use tls::crypto_provider;
 
 type RpcResult<T> = Result<Response<T>, Status>;
@@ -81,65 +77,60 @@ impl Server {
             .transpose()
     }
 
-    /// Serves until `stop` completes, and then shuts down within the grace period.
+    /// Serves until `stop` completes, and then shuts down within the grace period. The ports answer
+    /// at once, and `on_ready` is called when the database has been migrated.
     pub async fn run(
         self,
         registry: prometheus::Registry,
+        on_ready: impl FnOnce(),
         stop: impl Future<Output = ()>,
     ) -> Result<(), Box<dyn Error>> {
         let Self { settings, access, store, main_listener, metrics_listener } = self;
-        let executor = Arc::new(Executor::new(
-            settings.threads.get(),
-            settings.admission,
-            settings.limits.clone(),
-        ));
-        let replica = runs::start(store.clone(), executor.clone(), settings.runs);
-        let health = HealthReporter::new();
-        set_health_status(&health, ServingStatus::Serving).await;
+        let memory_bytes = settings.memory_bytes.unwrap_or_else(process_limit);
+        tracing::info!(memory_bytes, "starting");
+        let (threads, limits) = (settings.threads.get(), settings.limits.clone());
+        let executor =
+            Arc::new(Executor::new(threads, settings.admission, limits, Memory::new(memory_bytes)));
+        let _resizer = settings.memory_bytes.is_none().then(|| {
+            let executor = executor.clone();
+            spawn_owned(async move { executor.memory().follow_process_limit().await })
+        });
+        let replica = Arc::new(Replica::new(store.clone(), executor.clone(), settings.runs));
+        let (stopping, closing) = (CancellationToken::new(), CancellationToken::new());
+        let health = ServerHealth::new(store.database.health().subscribe(), stopping.clone()).await;
+        let routers = Routers { executor, replica, health, registry, closing: closing.clone() };
 
-        let shutdown = CancellationToken::new();
-        let instrumented = |router: Router| {
-            router.layer(from_fn_with_state(shutdown.clone(), instrumentation::record_call))
-        };
-        let metrics = get(move || instrumentation::serve_metrics(registry.clone()));
-        let mut router = services(&executor, &replica, &health, &settings)?;
-        let mut metrics_server = None;
-        match metrics_listener {
-            Some(socket) => {
-                let routes = Routes::new(health_service(&health))
-                    .into_axum_router()
-                    .route("/metrics", metrics);
-                metrics_server = Some(listener::serve(
-                    socket,
-                    None,
-                    instrumented(routes),
-                    settings.keepalive,
-                    shutdown.clone(),
-                ));
+        let main = routers.main(access.tokens, metrics_listener.is_none())?;
+        let main = (main_listener, access.tls, access.origins.add_browser_layers(main));
+        let monitoring = metrics_listener.map(|socket| (socket, None, routers.monitoring()));
+        let servers = [main].into_iter().chain(monitoring).map(|(socket, tls, router)| {
+            listener::serve(socket, tls, router, settings.keepalive, closing.clone())
+        });
+        let serving = tokio::spawn(futures_util::future::try_join_all(servers));
+
+        let Routers { executor, replica, health, .. } = routers;
+        let (mut stop, mut monitor) = (std::pin::pin!(stop), None);
+        tokio::select! {
+            () = &mut stop => {}
+            migrated = store.migrate() => {
+                migrated?;
+                monitor = Some(spawn_owned(monitor_database(store.clone(), health.clone())));
+                replica.start();
+                health.report().await;
+                on_ready();
+                stop.await;
             }
-            None => router = router.route("/metrics", metrics),
         }
-        let router = router.layer(from_fn_with_state(access.tokens, auth::authenticate));
-        let router = access.origins.add_browser_layers(dashboard::add_to(instrumented(router)));
-        let main_server = listener::serve(
-            main_listener,
-            access.tls,
-            router,
-            settings.keepalive,
-            shutdown.clone(),
-        );
-        let serving = tokio::spawn(futures_util::future::try_join_all(
-            [main_server].into_iter().chain(metrics_server),
-        ));
 
-        stop.await;
         tracing::info!("shutting down");
-        set_health_status(&health, ServingStatus::NotServing).await;
+        stopping.cancel();
+        health.report().await;
         let drained = timeout(settings.shutdown_grace, async {
             tokio::join!(executor.shut_down(), replica.shut_down());
-            shutdown.cancel();
+            closing.cancel();
             let served = serving.await;
-            store.close().await;
+            drop(monitor);
+            store.database.close().await;
             served
         });
         match drained.await {
@@ -154,47 +145,18 @@ impl Server {
     }
 }
 
+/// The task ends when its handle is dropped.
+fn spawn_owned(task: impl Future<Output = ()> + Send + 'static) -> AbortOnDropHandle<()> {
+    AbortOnDropHandle::new(tokio::spawn(task))
+}
+
+async fn monitor_database(store: Store, health: ServerHealth) {
+    tokio::join!(store.monitor_database(), health.follow_database());
+}
+
 async fn bind(address: SocketAddr, setting: &str) -> Result<TcpListener, String> {
     let bound = TcpListener::bind(address).await;
     bound.map_err(|error| {
         format!("cannot listen on {address}: {error}; give `{setting}` another address")
     })
-}
-
-fn services(
-    executor: &Arc<Executor>,
-    replica: &Arc<Replica>,
-    health: &HealthReporter,
-    settings: &Settings,
-) -> Result<Router, Box<dyn Error>> {
-    let scheduler = SchedulerServiceServer::new(SchedulerHandler::new(executor.clone()));
-    let runs_handler = RunsHandler(replica.clone());
-    let max_bytes = settings.limits.message_bytes;
-    let reflection = || {
-        tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-            .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
-    };
-    let routes = Routes::new(scheduler.max_decoding_message_size(max_bytes))
-        .add_service(
-            RunServiceServer::new(runs_handler.clone()).max_decoding_message_size(max_bytes),
-        )
-        .add_service(StudyServiceServer::new(runs_handler).max_decoding_message_size(max_bytes))
-        .add_service(health_service(health))
-        .add_service(reflection().build_v1()?)
-        .add_service(reflection().build_v1alpha()?);
-    let limits = Arc::new(MessageLimits::new(executor.clone(), max_bytes));
-    Ok(routes.into_axum_router().layer(from_fn_with_state(limits, message_limits::enforce)))
-}
-
-fn health_service(health: &HealthReporter) -> HealthServer<HealthService> {
-    HealthServer::new(HealthService::from_health_reporter(health.clone()))
-}
-
-async fn set_health_status(health: &HealthReporter, status: ServingStatus) {
-    health.set_service_status("", status).await;
-    for service in proto::POOL.services() {
-        health.set_service_status(service.full_name(), status).await;
-    }
 }

@@ -1,38 +1,43 @@
 //! The gRPC handlers of `RunService` and `StudyService`. Each forwards its call to the [`Replica`].
 
-use std::{pin::Pin, sync::Arc};
+use std::sync::Arc;
 
-use tokio_stream::{Stream, StreamExt};
+use futures_util::stream::{self, Empty};
 use tonic::{Request, Response, Status};
 
-use super::RpcResult;
+use super::{RpcResult, replies::respond_with_encoded};
 use crate::{
     error::Result,
+    executor::EncodedMessage,
     proto::{run_service_server::RunService, study_service_server::StudyService, *},
-    runs::{Replica, with_timeout},
+    runs::Replica,
 };
 
 #[derive(Clone)]
 pub struct RunsHandler(pub Arc<Replica>);
 
-/// Awaits `work` under the database timeout, and builds the response from its result.
+/// Awaits `work`, and builds the response from its result.
 async fn respond<T, R>(
     work: impl Future<Output = Result<T>>,
     into_response: fn(Option<T>) -> R,
 ) -> RpcResult<R> {
-    Ok(Response::new(into_response(Some(with_timeout(work).await?))))
+    Ok(Response::new(into_response(Some(work.await?))))
+}
+
+fn respond_with_one<R: Default>(message: Arc<EncodedMessage>) -> RpcResult<R> {
+    Ok(respond_with_encoded(stream::iter([Ok(message)]), R::default()))
 }
 
 #[tonic::async_trait]
 impl RunService for RunsHandler {
-    type WatchRunStream = Pin<Box<dyn Stream<Item = Result<WatchRunResponse, Status>> + Send>>;
+    type WatchRunStream = Empty<Result<WatchRunResponse, Status>>;
 
     async fn create_run(&self, request: Request<CreateRunRequest>) -> RpcResult<CreateRunResponse> {
         respond(self.0.create_run(request.into_inner()), |run| CreateRunResponse { run }).await
     }
 
     async fn get_run(&self, request: Request<GetRunRequest>) -> RpcResult<GetRunResponse> {
-        respond(self.0.get_run(request.into_inner()), Option::unwrap_or_default).await
+        respond_with_one(self.0.get_run(request.into_inner()).await?)
     }
 
     async fn list_runs(&self, request: Request<ListRunsRequest>) -> RpcResult<ListRunsResponse> {
@@ -43,10 +48,8 @@ impl RunService for RunsHandler {
         &self,
         request: Request<WatchRunRequest>,
     ) -> RpcResult<Self::WatchRunStream> {
-        let events = with_timeout(self.0.clone().watch_run(request.into_inner())).await?;
-        Ok(Response::new(Box::pin(
-            events.map(|event| Ok(WatchRunResponse { event: Some(event?) })),
-        )))
+        let events = self.0.clone().watch_run(request.into_inner()).await?;
+        Ok(respond_with_encoded(events, stream::empty()))
     }
 
     async fn pause_run(&self, request: Request<PauseRunRequest>) -> RpcResult<PauseRunResponse> {
@@ -71,7 +74,7 @@ impl RunService for RunsHandler {
     }
 
     async fn stop_run(&self, request: Request<StopRunRequest>) -> RpcResult<StopRunResponse> {
-        respond(self.0.stop_run(&request.get_ref().id), |run| StopRunResponse { run }).await
+        respond_with_one(self.0.stop_run(&request.get_ref().id).await?)
     }
 
     async fn delete_run(&self, request: Request<DeleteRunRequest>) -> RpcResult<DeleteRunResponse> {

@@ -5,13 +5,13 @@ use std::{pin::Pin, sync::Arc};
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status};
 
-use super::{RpcResult, deadline};
+use super::{RpcResult, deadline::Deadline, replies::HeldMemory};
 use crate::{
-    error::Faults,
-    executor::Executor,
-    export,
+    error::{Error, Faults},
+    executor::{Executor, estimates},
+    export::Export,
     import::{File, Hints, Reading, Source, examples},
-    model::bounds,
+    model::{self, bounds},
     proto::{self, Limits, scheduler_service_server::SchedulerService, *},
 };
 
@@ -30,6 +30,25 @@ impl SchedulerHandler {
     ) -> RpcResult<T> {
         Ok(Response::new(self.executor.compute(work).await?))
     }
+
+    /// For work whose memory grows with the problem. `needed` estimates that memory.
+    async fn compute_with_problem<T: Send + 'static>(
+        &self,
+        source: Source,
+        needed: impl Fn(&model::Problem) -> usize + Send + Sync + 'static,
+        work: impl FnOnce(&Source, &ValidProblem) -> Result<T, Faults> + Send + 'static,
+    ) -> RpcResult<T> {
+        let (executor, source) = (&self.executor, Arc::new(source));
+        let to_validate = source.clone();
+        let validate = move |limits: &Limits| {
+            let valid = to_validate.validate(limits)?;
+            let bytes = needed(&valid.problem);
+            Ok((valid, bytes))
+        };
+        let (valid, memory) =
+            executor.compute_and_reserve(&executor.memory().results, validate).await?;
+        Ok(Response::new(executor.compute_long(memory, move |_| work(&source, &valid)).await?))
+    }
 }
 
 #[tonic::async_trait]
@@ -37,9 +56,13 @@ impl SchedulerService for SchedulerHandler {
     type SolveStream = Pin<Box<dyn Stream<Item = Result<SolveResponse, Status>> + Send>>;
 
     async fn solve(&self, request: Request<SolveRequest>) -> RpcResult<Self::SolveStream> {
-        let deadline = deadline::from_metadata(request.metadata());
+        let deadline = request.extensions().get().map(|&Deadline(deadline)| deadline);
         let events = self.executor.solve(request.into_inner(), deadline).await?;
-        Ok(Response::new(Box::pin(events.map(|event| Ok(SolveResponse { event: Some(event?) })))))
+        let memory = HeldMemory(events.memory.clone());
+        let events = events.map(|event| Ok(SolveResponse { event: Some(event?) }));
+        let mut response = Response::<Self::SolveStream>::new(Box::pin(events));
+        response.extensions_mut().insert(memory);
+        Ok(response)
     }
 
     async fn validate_problem(
@@ -62,13 +85,8 @@ impl SchedulerService for SchedulerHandler {
         request: Request<EvaluateScheduleRequest>,
     ) -> RpcResult<EvaluateScheduleResponse> {
         let EvaluateScheduleRequest { source, schedule } = request.into_inner();
-        self.compute(|limits| {
-            Ok(proto::evaluate(
-                Source::from(source).validate(limits)?,
-                &schedule.unwrap_or_default(),
-            ))
-        })
-        .await
+        let evaluate = |_: &_, valid: &_| Ok(proto::evaluate(valid, &schedule.unwrap_or_default()));
+        self.compute_with_problem(source.into(), estimates::evaluation, evaluate).await
     }
 
     async fn prepare_replan(
@@ -89,8 +107,10 @@ impl SchedulerService for SchedulerHandler {
         &self,
         request: Request<ImportProblemRequest>,
     ) -> RpcResult<ImportProblemResponse> {
-        let request = request.into_inner();
-        self.compute(move |limits| {
+        let (request, executor) = (request.into_inner(), &self.executor);
+        let needed = estimates::import(request.content.len(), executor.limits());
+        let memory = executor.memory().results.reserve(needed).await?;
+        let import = move |limits: &Limits| {
             let file = File { name: &request.file_name, content: &request.content };
             let (Reading { problem, notes, .. }, valid) =
                 file.import(&Hints::from(&request), limits)?;
@@ -100,15 +120,19 @@ impl SchedulerService for SchedulerHandler {
                 warnings: valid.warnings.into_warnings(),
                 notes,
             })
-        })
-        .await
+        };
+        Ok(Response::new(executor.compute_long(memory, import).await?))
     }
 
     async fn export_schedule(
         &self,
         request: Request<ExportScheduleRequest>,
     ) -> RpcResult<ExportScheduleResponse> {
-        self.compute(|limits| export::export(request.into_inner(), limits)).await
+        let (export, source) = Export::new(request.into_inner()).map_err(Error::from)?;
+        let format = export.format();
+        let needed = move |problem: &_| estimates::export(problem, format);
+        let write = |source: &Source, valid: &_| export.write(&*source.as_problem()?, valid);
+        self.compute_with_problem(source, needed, write).await
     }
 
     async fn list_closed_time(

@@ -40,7 +40,11 @@ impl LogSettings {
             LogLevel::Info => Level::INFO,
             LogLevel::Debug => Level::DEBUG,
         };
-        let filter = filter_fn(move |it| it.is_event() && *it.level() <= max_level);
+        let filter = filter_fn(move |it| {
+            // The driver's warnings about its options quote them, passwords included.
+            let may_hold_secret = it.target().starts_with("sqlx_postgres::options");
+            it.is_event() && *it.level() <= max_level && !may_hold_secret
+        });
         let layer = fmt::layer().with_writer(stderr).with_target(false);
         match self.format {
             LogFormat::Text => layer.with_ansi(stderr().is_terminal()).boxed(),

@@ -34,7 +34,12 @@ pub struct Metrics {
     pub busy: Counter<f64>,
     pub unfinished_runs: Gauge<u64>,
     pub expired_leases: Counter<u64>,
+    pub declined_runs: Gauge<u64>,
     pub database_up: Gauge<u64>,
+    pub database_failing: Gauge<u64>,
+    pub memory_capacity: Gauge<u64>,
+    pub memory_reserved: UpDownCounter<i64>,
+    pub memory_refused: Counter<u64>,
 }
 
 impl Metrics {
@@ -101,7 +106,29 @@ impl Metrics {
                 "shopwright.runs.orphaned",
                 "Runs whose lease expired because their replica did not renew it",
             ),
-            database_up: gauge("shopwright.database.up", "Whether the database answers"),
+            declined_runs: gauge(
+                "shopwright.runs.declined",
+                "Queued runs that this replica cannot do",
+            ),
+            database_up: gauge("shopwright.database.up", "Whether the database takes writes"),
+            database_failing: gauge(
+                "shopwright.database.failing",
+                "Whether the database fails for this cause",
+            ),
+            memory_capacity: meter
+                .u64_gauge("shopwright.memory.capacity")
+                .with_description("Memory that calls and searches may reserve")
+                .with_unit("By")
+                .build(),
+            memory_reserved: meter
+                .i64_up_down_counter("shopwright.memory.reserved")
+                .with_description("Memory that calls and searches have reserved")
+                .with_unit("By")
+                .build(),
+            memory_refused: counter(
+                "shopwright.memory.refused",
+                "Calls that ended for lack of memory",
+            ),
             cores: gauge("shopwright.pool.cores", "Cores that searches share"),
             busy: meter
                 .f64_counter("shopwright.pool.busy")
@@ -113,6 +140,7 @@ impl Metrics {
         // a series that did not exist before.
         metrics.failed.add(0, &[]);
         metrics.expired_leases.add(0, &[]);
+        metrics.declined_runs.record(0, &[]);
         metrics
     }
 }

@@ -6,7 +6,8 @@ import sqlite3
 import subprocess
 import tempfile
 import uuid
-from contextlib import closing
+from contextlib import closing, contextmanager
+from copy import copy
 from pathlib import Path
 
 from harness import eventually, free_port, run, succeed
@@ -22,14 +23,37 @@ AS_OWNER = {"user": "nobody", "cwd": "/"} if os.geteuid() == 0 else {}
 
 
 class PostgresServer:
-    def __init__(self):
+    def __init__(self, certificates=None, primary=None):
         self.folder = tempfile.mkdtemp()
         if AS_OWNER:
             shutil.chown(self.folder, AS_OWNER["user"])
         self.port = free_port()
-        flags = ["--username=planner", "--auth=trust", "--encoding=UTF8", "--no-sync"]
-        succeed(PROGRAMS / "initdb", *flags, self.folder, **AS_OWNER)
+        if primary:
+            flags = ["--write-recovery-conf", "--checkpoint=fast", "--no-sync", "-D", self.folder]
+            succeed(PROGRAMS / "pg_basebackup", "-d", primary.url("postgres"), *flags, **AS_OWNER)
+        else:
+            flags = ["--username=planner", "--auth=trust", "--encoding=UTF8", "--no-sync"]
+            # With small files for the log, a limit on file size hits only the tables.
+            succeed(PROGRAMS / "initdb", *flags, "--wal-segsize=1", self.folder, **AS_OWNER)
+        if certificates:
+            self.enable_tls(certificates)
         self.start()
+
+    def enable_tls(self, certificates):
+        for source, name in {"server.pem": "server.crt", "server.key": "server.key"}.items():
+            file = Path(shutil.copy(certificates / source, Path(self.folder) / name))
+            file.chmod(0o600)
+            shutil.chown(file, Path(self.folder).owner())
+        with open(Path(self.folder) / "postgresql.conf", "a") as settings:
+            settings.write("ssl = on\n")
+
+    def standby(self):
+        return PostgresServer(primary=self)
+
+    def limit_file_size(self, size):
+        children = succeed("pgrep", "--parent", self.process.pid).split()
+        for pid in [self.process.pid, *children]:
+            run("prlimit", f"--pid={pid}", f"--fsize={size}:", **AS_OWNER)
 
     def __enter__(self):
         return self
@@ -56,14 +80,44 @@ class PostgresServer:
         self.process.wait()
 
 
+class Session:
+    """An open psql, which can hold locks."""
+
+    def __init__(self, process):
+        self.process = process
+
+    def run(self, script):
+        print(f"{script};\n\\echo done", file=self.process.stdin, flush=True)
+        assert "done\n" in iter(self.process.stdout.readline, "")
+
+
 class Postgres:
-    kind = "postgres"
+    kind, blob_type = "postgres", "BYTEA"
 
     def __init__(self, server):
         name, self.server = f"test_{uuid.uuid4().hex}", server
         self.url = server.url("postgres")
         self.execute(f"CREATE DATABASE {name}")
-        self.url = server.url(name)
+        self.name, self.url = name, server.url(name)
+
+    def through(self, port):
+        """The same database, reached by way of another port."""
+        other = copy(self)
+        other.url = self.url.replace(f":{self.server.port}/", f":{port}/")
+        return other
+
+    def blob(self, data):
+        return f"'\\x{data.hex()}'::BYTEA"
+
+    def set(self, parameter, value):
+        self.execute(f"ALTER DATABASE {self.name} SET {parameter} = {value}")
+
+    @contextmanager
+    def session(self):
+        command = [PROGRAMS / "psql", "-v", "ON_ERROR_STOP=1", self.url]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        with subprocess.Popen(command, text=True, **pipes) as process:
+            yield Session(process)
 
     def execute(self, script):
         succeed(PROGRAMS / "psql", "-v", "ON_ERROR_STOP=1", self.url, input=script)
@@ -80,11 +134,14 @@ class Postgres:
 
 
 class Sqlite:
-    kind = "sqlite"
+    kind, blob_type = "sqlite", "BLOB"
 
     def __init__(self, folder):
         self.path = Path(folder) / "with space 100%.db"
         self.url = f"sqlite://{self.path}"
+
+    def blob(self, data):
+        return f"x'{data.hex()}'"
 
     def connect(self):
         return closing(sqlite3.connect(self.path, timeout=30))

@@ -2,13 +2,18 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import tempfile
 import time
 from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import urlopen
 
 import grpc
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+from grpc_health.v1.health_pb2_grpc import HealthStub
 from shopwright.v1.scheduler_service_pb2_grpc import SchedulerServiceStub
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -39,6 +44,14 @@ def eventually(probe):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def http_get(url):
+    try:
+        with urlopen(url, timeout=TIMEOUT) as response:
+            return response.status, response.read().decode()
+    except HTTPError as error:
+        return error.code, error.read().decode()
 
 
 def json_stream(text):
@@ -93,5 +106,20 @@ class Server:
     def log(self):
         return Path(self.log_file.name).read_text()
 
+    def connect(self):
+        return grpc.insecure_channel(self.address, [("grpc.max_receive_message_length", -1)])
+
     def stub(self):
-        return SchedulerServiceStub(grpc.insecure_channel(self.address))
+        return SchedulerServiceStub(self.connect())
+
+    def health(self, service=""):
+        request = HealthCheckRequest(service=service)
+        status = HealthStub(self.connect()).Check(request, timeout=TIMEOUT).status
+        return HealthCheckResponse.ServingStatus.Name(status)
+
+    def metric(self, name, **labels):
+        """The sum of the metric's series that have these labels."""
+        series = re.findall(rf"^{name}(\{{.*\}})? (\S+)$", http_get(f"{self.url}/metrics")[1], re.M)
+        assert series, f"there is no metric {name}"
+        wanted = [f'{label}="{value}"' for label, value in labels.items()]
+        return sum(float(value) for has, value in series if all(it in has for it in wanted))

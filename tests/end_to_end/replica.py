@@ -1,5 +1,7 @@
 """A server on a given database, with helpers for its run and study calls."""
 
+import random
+
 import grpc
 import pytest
 from google.protobuf.json_format import ParseDict
@@ -22,7 +24,7 @@ class Replica(Server):
         settings = {"threads": 1} | settings
         variables = {f"SHOPWRIGHT_{key.upper()}": str(value) for key, value in settings.items()}
         super().__init__("--database", database.url, env=variables | (env or {}))
-        self.channel = grpc.insecure_channel(self.address)
+        self.channel = self.connect()
 
     def __exit__(self, *_):
         self.channel.close()
@@ -70,6 +72,18 @@ class Replica(Server):
     def solve(self, options, example=JOB_SHOP):
         request = ParseDict({"example": example, "options": options}, scheduler.SolveRequest())
         return list(self.stub().Solve(request))[-1].finished
+
+
+def job_shop(jobs, machines):
+    """A problem as JSON, in which each job visits every machine."""
+    rng, names = random.Random(1), [f"machine-{number}" for number in range(machines)]
+
+    def job(number):
+        route = rng.sample(names, machines)
+        steps = [{"modes": [{"machine": it, "duration": rng.randint(1, 99)}]} for it in route]
+        return {"id": f"job-{number}", "plans": [{"operations": steps}]}
+
+    return {"machines": [{"id": name} for name in names], "jobs": list(map(job, range(jobs)))}
 
 
 def state(run):

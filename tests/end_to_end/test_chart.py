@@ -64,6 +64,8 @@ def mount_volumes(release, secrets, root):
         elif claim := volume.get("persistentVolumeClaim"):
             assert claim["claimName"] in release.all("PersistentVolumeClaim")
             files = {}
+        elif "emptyDir" in volume:
+            files = {}
         else:
             files = release.all("ConfigMap")[volume["configMap"]["name"]]["data"]
         folder = root / mount["mountPath"].lstrip("/")
@@ -128,7 +130,7 @@ def test_the_pod_answers_its_probes_and_the_call_in_the_notes(
             assert database.value("SELECT count(*) FROM runs") == "0"
         else:
             assert (tmp_path / "var/lib/shopwright/runs.db").exists()
-        for name in ("readinessProbe", "livenessProbe"):
+        for name in ("startupProbe", "readinessProbe", "livenessProbe"):
             probe = release.container[name]["grpc"]
             with grpc.insecure_channel(addresses[probe["port"]]) as channel:
                 request = HealthCheckRequest(service=probe.get("service"))

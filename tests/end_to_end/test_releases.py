@@ -18,7 +18,12 @@ def release(request):
 
 
 def regressions(released, current, path=""):
-    """Lists what `current` has lost or changed. Objects may gain keys; all else must be equal."""
+    """Lists what `current` has lost or changed. Objects may gain keys, and a pod may gain volumes.
+
+    All else must be equal.
+    """
+    if path.endswith(("/volumes", "/volumeMounts")):
+        released, current = ({it["name"]: it for it in each} for each in (released, current))
     if isinstance(released, dict) and isinstance(current, dict):
         for key, value in released.items():
             if key in current:

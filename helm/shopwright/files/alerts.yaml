@@ -20,6 +20,30 @@ groups:
           summary: A server cannot use its database.
           description: Its searches go on, but nothing is saved and no run is taken. Its log says why.
 
+      - alert: ShopwrightDatabaseNeedsRepair
+        expr: max by (namespace, job, cause) (shopwright_database_failing{cause!~"unreachable|locked"}) == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The database refuses writes, and will not recover by itself: {{ $labels.cause }}."
+          description: The server's log has the error and the remedy. Once that is done, it carries on.
+
+      - alert: ShopwrightRunsDeclined
+        expr: min by (namespace, job) (shopwright_runs_declined) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Every replica leaves some queued runs to another.
+          description: The logs name the runs. Raise the limits, finish the upgrade, or stop the runs.
+
+      - alert: ShopwrightShortOfMemory
+        expr: sum by (namespace, job, pool) (rate(shopwright_memory_refused_total[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Calls keep being refused for lack of memory for {{ $labels.pool }}.
+          description: Give the pods more memory, or add replicas.
+
       - alert: ShopwrightCallsFailing
         expr: |
           sum by (namespace, job) (rate(rpc_server_call_duration_seconds_count{rpc_method=~"shopwright.*", error_type!=""}[10m]))

@@ -65,6 +65,12 @@ spec:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9464}
           {{- /* The kubelet's gRPC probes do not support TLS, so they use the metrics port. */}}
+          {{- /* A migration may take up to an hour before the liveness probe begins. */}}
+          startupProbe:
+            grpc: {port: 9464}
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 1800
           readinessProbe:
             grpc: {port: 9464, service: shopwright.v1.SchedulerService}
             periodSeconds: 5
@@ -86,6 +92,7 @@ spec:
           {{- /* Mount whole folders, because the kubelet never updates a subPath mount. */}}
           volumeMounts:
             - {name: settings, mountPath: /etc/shopwright/settings, readOnly: true}
+            - {name: tmp, mountPath: /tmp}
             {{- if not .Values.database.existingSecret }}
             - {name: data, mountPath: /var/lib/shopwright}
             {{- end }}
@@ -102,6 +109,9 @@ spec:
         - name: settings
           configMap:
             name: {{ include "shopwright.name" . }}
+        {{- /* Large workbooks are written through temporary files. */}}
+        - name: tmp
+          emptyDir: {}
         {{- if not .Values.database.existingSecret }}
         - name: data
           {{- if .Values.persistence.enabled }}

@@ -79,8 +79,12 @@ pub fn count(count: u32, noun: &str) -> String {
 
 /// Replaces control characters, so that a user's text cannot control a terminal or break XML.
 pub fn printable(text: &str) -> String {
-    let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.chars().map(|c| if is_unprintable(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
+    text.chars().map(printable_char).collect()
+}
+
+pub(super) fn printable_char(c: char) -> char {
+    let is_unprintable = c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    if is_unprintable { char::REPLACEMENT_CHARACTER } else { c }
 }
 
 /// The text's width in terminal columns. A Chinese character takes two.

@@ -14,12 +14,15 @@ const MAX_SHEET_NAME_CHARS: usize = 31;
 const MAX_COLUMN_WIDTH: usize = 90;
 /// Spreadsheets disagree about days before March 1900.
 const FIRST_YEAR: i16 = 1901;
+/// A cell takes over 100 bytes in memory, so sheets past this many go through temporary files.
+const MAX_CELLS_IN_MEMORY: usize = 200_000;
 
 #[derive(Default)]
 pub struct Book {
     workbook: Workbook,
     /// The sheet names in use, in lower case, since Excel ignores case when it compares them.
     names: HashSet<String>,
+    cells: usize,
 }
 
 impl Book {
@@ -30,12 +33,22 @@ impl Book {
         header: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> io::Result<()> {
-        let valid_name = self.valid_name(name);
-        let sheet = self.workbook.add_worksheet();
+        let (valid_name, rows) = (self.valid_name(name), rows.into_iter());
+        self.cells += header.len() * rows.size_hint().0;
+        let is_large = self.cells > MAX_CELLS_IN_MEMORY;
+        let on_disk = is_large.then(|| self.workbook.new_worksheet_with_low_memory().ok());
+        let mut sheet = on_disk.flatten().unwrap_or_default();
         let filled = sheet.set_name(valid_name).and_then(|sheet| fill(sheet, header, rows));
         filled.map_err(|error| {
             io::Error::other(format!("sheet {}: {error} Choose another format.", quoted(name)))
-        })
+        })?;
+        self.workbook.push_worksheet(sheet);
+        Ok(())
+    }
+
+    /// Without a temporary folder, even a large workbook is built in memory.
+    pub fn can_use_disk() -> bool {
+        tempfile::tempfile().is_ok()
     }
 
     pub fn into_bytes(mut self) -> io::Result<Vec<u8>> {

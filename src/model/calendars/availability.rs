@@ -1,24 +1,18 @@
 //! The time in which several calendars are all open, and how work fits into it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::{
-    Calendar, CalendarHorizon, DAY, FOREVER,
-    window::{Window, intersection},
-};
+use super::{ExpandedCalendars, Window, intersection, joint::JointCalendars};
 use crate::model::Ticks;
 
-/// Long enough to hold every kind of week, those in which the clocks change included.
-const FULL_CYCLE: Ticks = 380 * DAY;
-
+/// Both forms give the same answers.
 #[derive(Clone, Debug)]
-pub struct Availability {
-    calendars: Vec<Arc<Calendar>>,
-    horizon: CalendarHorizon,
-    /// The time up to which each tier has windows.
-    ends: Vec<Ticks>,
-    last_exception: Ticks,
-    tiers: [OnceLock<Tier>; CalendarHorizon::TIERS],
+pub enum Availability {
+    /// The open time is stored, which is fast.
+    Expanded(Arc<ExpandedCalendars>),
+    /// The open time is worked out for each question, which takes no memory. A plant can have more
+    /// pairs of a machine and a person than could be stored.
+    Joint(JointCalendars),
 }
 
 /// When some work starts and ends.
@@ -31,129 +25,63 @@ pub struct Span {
 }
 
 impl Availability {
-    pub fn new(calendars: Vec<Arc<Calendar>>, horizon: CalendarHorizon) -> Self {
-        let ends = match calendars.iter().any(|calendar| calendar.shifts_per_week() > 0) {
-            true => (0..CalendarHorizon::TIERS).map(|tier| horizon.end_of(tier)).collect(),
-            false => vec![FOREVER],
-        };
-        let last_exception =
-            calendars.iter().map(|it| it.last_exception()).fold(horizon.now, Ticks::max);
-        Self { calendars, horizon, ends, last_exception, tiers: Default::default() }
-    }
-
     pub fn is_always_open(&self) -> bool {
-        self.calendars.is_empty()
+        matches!(self, Self::Expanded(it) if it.is_always_open())
     }
 
-    /// The open time, complete at least until `time`.
-    pub fn windows_until(&self, time: Ticks) -> &[Window] {
-        &self.tier_until(time).windows
+    /// The open parts of `window`.
+    pub fn windows_in(&self, window: Window) -> Vec<Window> {
+        match self {
+            Self::Expanded(it) => intersection(it.windows_until(window.end), &[window]),
+            Self::Joint(it) => it.windows_in(window).collect(),
+        }
+    }
+
+    /// How much of `window` is open.
+    pub fn open_time(&self, window: Window) -> Ticks {
+        match self {
+            Self::Expanded(it) => window.overlap(it.windows_until(window.end)),
+            Self::Joint(it) => it.windows_in(window).map(Window::length).sum(),
+        }
     }
 
     /// The longest open period from `time` on.
     pub fn longest_window(&self, time: Ticks) -> Ticks {
-        let windows = self.windows_until(time.max(self.last_exception) + FULL_CYCLE);
-        windows.iter().map(|window| window.end - window.start.max(time)).fold(0, Ticks::max)
+        match self {
+            Self::Expanded(it) => it.longest_window(time),
+            Self::Joint(it) => it.longest_window(time),
+        }
     }
 
     /// The earliest way to do some `work` from `earliest` on, if there is one.
+    #[inline]
     pub fn fit(&self, earliest: Ticks, work: Ticks, uninterrupted: bool) -> Option<Span> {
-        for (index, &end) in self.ends.iter().enumerate().filter(|&(_, &end)| end > earliest) {
-            let tier = self.tier(index);
-            if let Some(span) = tier.fit(earliest, work, uninterrupted) {
-                return Some(span);
-            }
-            // Work that cannot advance in a whole year with no exceptions never will.
-            let (ordinary, piece) =
-                (earliest.max(self.last_exception), if uninterrupted { work } else { 1 });
-            if end - ordinary >= FULL_CYCLE + piece && tier.fit(ordinary, piece, true).is_none() {
-                break;
-            }
+        match self {
+            Self::Expanded(it) => it.fit(earliest, work, uninterrupted),
+            Self::Joint(it) => it.fit(earliest, work, uninterrupted),
         }
-        None
     }
 
     /// The latest start from which some `work` is done by `deadline`.
-    pub fn latest_start(
-        &self,
-        deadline: Ticks,
-        mut work: Ticks,
-        uninterrupted: bool,
-    ) -> Option<Ticks> {
-        let windows = self.windows_until(deadline);
-        for window in
-            windows[..windows.partition_point(|window| window.start < deadline)].iter().rev()
-        {
-            let end = window.end.min(deadline);
-            match end - window.start {
-                room if room >= work => return Some(end - work),
-                room if !uninterrupted => work -= room,
-                _ => {}
-            }
+    pub fn latest_start(&self, deadline: Ticks, work: Ticks, uninterrupted: bool) -> Option<Ticks> {
+        match self {
+            Self::Expanded(it) => fit_backward(it.windows_before(deadline), work, uninterrupted),
+            Self::Joint(it) => fit_backward(it.windows_before(deadline), work, uninterrupted),
         }
-        None
-    }
-
-    fn tier_until(&self, time: Ticks) -> &Tier {
-        self.tier(self.ends.iter().position(|&end| end >= time).unwrap_or(self.ends.len() - 1))
-    }
-
-    fn tier(&self, index: usize) -> &Tier {
-        self.tiers[index].get_or_init(|| {
-            let start = if self.ends[index] == FOREVER { -FOREVER } else { self.horizon.start };
-            let whole = vec![Window { start, end: self.ends[index] }];
-            Tier::new(
-                self.calendars
-                    .iter()
-                    .fold(whole, |open, it| intersection(&open, it.windows(&self.horizon, index))),
-            )
-        })
     }
 }
 
-/// Windows, with the sums that let work of any length be fitted by binary search.
-#[derive(Clone, Debug)]
-struct Tier {
-    windows: Vec<Window>,
-    /// The open time up to the end of each window.
-    open_through: Vec<Ticks>,
-    /// The longest of each window and all that follow it.
-    longest_from: Vec<Ticks>,
-}
-
-impl Tier {
-    fn new(windows: Vec<Window>) -> Self {
-        let running = |combine: fn(Ticks, Ticks) -> Ticks| {
-            move |so_far: &mut Ticks, window: &Window| {
-                *so_far = combine(*so_far, window.length());
-                Some(*so_far)
-            }
-        };
-        let open_through = windows.iter().scan(0, running(|a, b| a + b)).collect();
-        let mut longest_from: Vec<_> = windows.iter().rev().scan(0, running(Ticks::max)).collect();
-        longest_from.reverse();
-        Self { windows, open_through, longest_from }
-    }
-
-    fn fit(&self, earliest: Ticks, work: Ticks, uninterrupted: bool) -> Option<Span> {
-        let first = self.windows.partition_point(|window| window.end <= earliest);
-        let window = self.windows.get(first)?;
-        let start = window.start.max(earliest);
-        if start + work <= window.end {
-            return Some(Span { start, end: start + work, open_until: window.end });
+fn fit_backward(
+    latest_first: impl Iterator<Item = Window>,
+    mut work: Ticks,
+    uninterrupted: bool,
+) -> Option<Ticks> {
+    for window in latest_first {
+        match window.length() {
+            room if room >= work => return Some(window.end - work),
+            room if !uninterrupted => work -= room,
+            _ => {}
         }
-        if uninterrupted {
-            self.longest_from.get(first + 1).filter(|&&longest| longest >= work)?;
-            let Window { start, end } =
-                *self.windows[first + 1..].iter().find(|it| it.length() >= work)?;
-            return Some(Span { start, end: start + work, open_until: end });
-        }
-        let done_at = self.open_through[first] - (window.end - start) + work;
-        let last = match self.open_through.get(first + 1) {
-            Some(&open) if open >= done_at => first + 1,
-            _ => self.open_through.partition_point(|&open| open < done_at),
-        };
-        let open_until = self.windows.get(last)?.end;
-        Some(Span { start, end: open_until - (self.open_through[last] - done_at), open_until })
     }
+    None
 }

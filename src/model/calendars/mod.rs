@@ -5,15 +5,21 @@
 
 mod availability;
 mod calendar;
+mod expanded;
+mod joint;
 #[cfg(test)]
 mod tests;
 mod window;
 
 pub use availability::{Availability, Span};
 pub use calendar::{Calendar, CalendarHorizon, Shift};
+pub use expanded::ExpandedCalendars;
+pub use joint::JointCalendars;
 pub use window::{FOREVER, Window, complement, intersection};
 
 use super::Ticks;
 
 pub const MINUTE: Ticks = 60_000;
 pub const DAY: Ticks = 24 * 60 * MINUTE;
+/// Long enough to hold every kind of week, those in which the clocks change included.
+const FULL_CYCLE: Ticks = 380 * DAY;

@@ -16,12 +16,12 @@ use crate::{
     search::Checkpoint,
 };
 
-pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::EvaluateScheduleResponse {
-    let ValidProblem { problem, mut warnings } = valid;
-    let name_index = NameIndex::new(&problem);
+pub fn evaluate(valid: &ValidProblem, given: &proto::Schedule) -> proto::EvaluateScheduleResponse {
+    let (problem, mut warnings) = (&valid.problem, valid.warnings.clone());
+    let name_index = NameIndex::new(problem);
     let (mut schedule, mut rows, mut violations) = (Schedule::default(), Vec::new(), Vec::new());
     for (index, row) in given.operations.iter().enumerate() {
-        match placement(&problem, &name_index, row) {
+        match placement(problem, &name_index, row) {
             Ok(placement) => {
                 schedule.placements.push(placement);
                 rows.push((index, row));
@@ -43,8 +43,8 @@ pub fn evaluate(valid: ValidProblem, given: &proto::Schedule) -> proto::Evaluate
     };
     let has_rounding =
         given.operations.iter().any(|row| is_rounded(row.start()) || is_rounded(row.end()));
-    let report = check::check_within(&problem, &schedule, has_rounding.into());
-    let mut solution = solution(&problem, &schedule, &report, bounds::lower_bound(&problem));
+    let report = check::check_within(problem, &schedule, has_rounding.into());
+    let mut solution = solution(problem, &schedule, &report, bounds::lower_bound(problem));
     // A row that could not be read is not also reported as missing.
     let is_duplicate = |it: &proto::Violation| {
         it.kind() == ViolationKind::MissingOperation

@@ -211,7 +211,7 @@ fn the_checker_reports_every_kind_of_violation() {
         let solution = solve(problem, &generations(0)).solution;
         let rows = &solution.schedule.as_ref().unwrap().operations;
         let evaluated =
-            |operations| evaluate(valid.clone(), &proto::Schedule { operations }).solution.unwrap();
+            |operations| evaluate(&valid, &proto::Schedule { operations }).solution.unwrap();
         assert_eq!(evaluated(rows.clone()), solution);
 
         // Timestamps would take precedence over the offsets that are about to be changed.
@@ -258,7 +258,7 @@ fn rounding_to_ticks_is_not_a_violation() {
             ..Default::default()
         };
         let operations = vec![row("x", 0.0, third), row("y", third, end)];
-        evaluate(validate(&source, &Limits::default()).unwrap(), &proto::Schedule { operations })
+        evaluate(&validate(&source, &Limits::default()).unwrap(), &proto::Schedule { operations })
             .valid()
     };
     assert!(is_valid(2.0 * third) && !is_valid(2.0 * third + 0.002));

@@ -9,14 +9,18 @@ use super::{ROOT, Validator};
 use crate::{
     error::{Reason, quoted},
     model::{
-        calendars::{Availability, Calendar, CalendarHorizon, DAY},
+        calendars::{
+            Availability, Calendar, CalendarHorizon, DAY, ExpandedCalendars, JointCalendars,
+        },
         *,
     },
 };
 
-/// The limit on open periods in all sets together. They take about 250 MB if every set is expanded
-/// to its full reach.
+/// The limit on stored open periods in all sets together. They take about 250 MB if every set is
+/// expanded to its full reach.
 const MAX_WINDOWS: usize = 8_000_000;
+/// An expanded set takes as much memory as this many open periods, even before it has any.
+const WINDOWS_PER_SET: usize = 20;
 const MIN_REACH: Ticks = 800 * DAY;
 
 pub type CalendarIndex = usize;
@@ -27,8 +31,14 @@ pub struct CalendarSets {
     calendars: Vec<Arc<Calendar>>,
     /// The calendar of each resource, if it has one.
     pub resource_calendars: Vec<Option<CalendarIndex>>,
-    sets: Vec<Vec<CalendarIndex>>,
+    sets: Vec<CalendarSet>,
     ids: HashMap<Vec<CalendarIndex>, AvailabilityId>,
+}
+
+struct CalendarSet {
+    calendars: Vec<CalendarIndex>,
+    /// For a set that joins a machine with resources: the machine's set, and each resource's.
+    parts: Vec<AvailabilityId>,
 }
 
 impl CalendarSets {
@@ -38,8 +48,18 @@ impl CalendarSets {
     }
 
     pub fn intern(&mut self, calendars: impl Iterator<Item = CalendarIndex>) -> AvailabilityId {
-        *self.ids.entry(calendars.sorted().dedup().collect()).or_insert_with_key(|set| {
-            self.sets.push(set.clone());
+        self.intern_with_parts(calendars.collect(), Vec::new())
+    }
+
+    fn intern_with_parts(
+        &mut self,
+        mut calendars: Vec<CalendarIndex>,
+        parts: Vec<AvailabilityId>,
+    ) -> AvailabilityId {
+        calendars.sort_unstable();
+        calendars.dedup();
+        *self.ids.entry(calendars).or_insert_with_key(|calendars| {
+            self.sets.push(CalendarSet { calendars: calendars.clone(), parts });
             AvailabilityId::new(self.sets.len() - 1)
         })
     }
@@ -57,16 +77,23 @@ impl CalendarSets {
         if calendars.is_empty() {
             return machine;
         }
-        calendars.extend(&self.sets[machine]);
-        self.intern(calendars.into_iter())
+        let of_resources = calendars.iter().map(|&calendar| self.intern([calendar].into_iter()));
+        let parts = of_resources.chain([machine]).collect();
+        calendars.extend(&self.sets[machine].calendars);
+        self.intern_with_parts(calendars, parts)
     }
 
-    /// The length of time over which shifts can be expanded without exceeding `MAX_WINDOWS`.
-    fn max_expandable_time(&self) -> Ticks {
-        let uses = || self.sets.iter().flatten().map(|&index| &self.calendars[index]);
-        let exceptions: usize = uses().map(|calendar| calendar.exception_count()).sum();
-        let per_week: usize = uses().map(|calendar| calendar.shifts_per_week()).sum();
-        (MAX_WINDOWS.saturating_sub(exceptions) / per_week.max(1)) as Ticks * 7 * DAY
+    /// The length of time over which the shifts of `sets` can be expanded within `MAX_WINDOWS`.
+    fn max_expandable_time<'a>(&self, sets: impl Iterator<Item = &'a CalendarSet>) -> Ticks {
+        let (mut fixed, mut per_week) = (0, 0);
+        for set in sets {
+            fixed += WINDOWS_PER_SET;
+            for calendar in set.calendars.iter().map(|&index| &self.calendars[index]) {
+                fixed += calendar.exception_count();
+                per_week += calendar.shifts_per_week();
+            }
+        }
+        (MAX_WINDOWS.saturating_sub(fixed) / per_week.max(1)) as Ticks * 7 * DAY
     }
 }
 
@@ -74,8 +101,14 @@ impl Validator<'_> {
     pub(super) fn make_availabilities(&mut self, first_pin: Option<Ticks>) {
         let now = self.problem.now;
         let start = first_pin.map_or(now, |start| start.min(now));
-        let reach = (self.calendar_sets.max_expandable_time() - (now - start))
-            .min(CalendarHorizon::LONGEST_REACH);
+        let all = &self.calendar_sets;
+        let reach_of = |is_expanded: &dyn Fn(&&CalendarSet) -> bool| {
+            let time = all.max_expandable_time(all.sets.iter().filter(is_expanded));
+            (time - (now - start)).min(CalendarHorizon::LONGEST_REACH)
+        };
+        let can_expand_all = reach_of(&|_| true) >= MIN_REACH;
+        let is_expanded = |set: &&CalendarSet| can_expand_all || set.parts.is_empty();
+        let reach = reach_of(&is_expanded);
         if reach < MIN_REACH {
             self.faults.add(&ROOT.field("calendars"), Reason::OverLimit, || {
                 format!(
@@ -85,15 +118,18 @@ impl Validator<'_> {
             });
         }
         let horizon = CalendarHorizon { clock: self.problem.clock.clone(), start, now, reach };
-        let calendars = |set: &[CalendarIndex]| {
-            set.iter().map(|&index| self.calendar_sets.calendars[index].clone()).collect()
+        let expand = |set: &CalendarSet| {
+            let calendars = set.calendars.iter().map(|&index| all.calendars[index].clone());
+            Arc::new(ExpandedCalendars::new(calendars.collect(), horizon.clone()))
         };
-        self.problem.availabilities = self
-            .calendar_sets
-            .sets
-            .iter()
-            .map(|set| Availability::new(calendars(set), horizon.clone()))
-            .collect();
+        let expanded = all.sets.iter().map(|set| Some(set).filter(is_expanded).map(expand));
+        let expanded = expanded.collect_vec();
+        let availability = |(set, own): (&CalendarSet, &Option<_>)| {
+            let parts = set.parts.iter().filter_map(|&part| expanded[part].clone());
+            let joint = || Availability::Joint(JointCalendars::new(parts.collect()));
+            own.clone().map_or_else(joint, Availability::Expanded)
+        };
+        self.problem.availabilities = all.sets.iter().zip(&expanded).map(availability).collect();
     }
 
     /// Refuses a job that could not be completed even if it were the only job.

@@ -8,6 +8,7 @@ use crate::{
     model::{
         Clock, Ticks, Unit, WALL_CLOCK_SECONDS,
         calendars::{Calendar, DAY, MINUTE, Shift, Window},
+        time_zones,
     },
     proto,
 };
@@ -69,10 +70,10 @@ impl<'a> Validator<'a> {
 
     /// Returns `None` if the name is empty or unknown.
     fn zone(&mut self, path: &FieldPath, name: &str) -> Option<TimeZone> {
-        let zone = TimeZone::get(Some(name).filter(|name| !name.is_empty())?).ok();
+        let zone = time_zones().get(Some(name).filter(|name| !name.is_empty())?).ok();
         if zone.is_none() {
             self.faults.add(path, Reason::UnknownId, || {
-                let known: Vec<_> = jiff::tz::db().available().collect();
+                let known: Vec<_> = time_zones().available().collect();
                 let remedy = suggestion(name, known.iter().map(|it| it.as_str()));
                 format!(
                     "unknown time zone {}; {}",

@@ -1,7 +1,10 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::testing::{from_json, model};
+use crate::{
+    model::{Id, OperationId},
+    testing::{from_json, model},
+};
 
 const MODE: &str = "/jobs/0/plans/0/operations/0/modes/0";
 
@@ -35,6 +38,34 @@ fn assert_refused(changes: &[(&str, Value)], expected: &str, phrase: &str) {
     let faults = validate(&problem_with(changes), &Limits::default()).unwrap_err();
     assert_eq!(summary(&faults), [expected]);
     assert!(faults.to_string().contains(phrase), "{faults}");
+}
+
+#[test]
+fn every_person_may_have_leave_and_work_at_every_machine() {
+    let count = 120;
+    let period =
+        |day: usize| json!([{"start": {"offset": 24 * day}, "end": {"offset": 24 * (day + 7)}}]);
+    let shifts = json!([{"start": "06:00", "end": "14:00"}, {"start": "14:00", "end": "22:00"}]);
+    let each = |item: &dyn Fn(usize) -> Value| (0..count).map(item).collect::<Value>();
+    let problem = model(&from_json(json!({
+        "timeUnit": "TIME_UNIT_HOURS",
+        "startTime": "2027-01-04T00:00:00Z",
+        "calendars": each(&|it| json!({"id": it.to_string(), "shifts": shifts, "closed": period(it)})),
+        "resources": each(&|it| json!({"id": it.to_string(), "capacity": 1, "calendar": it.to_string()})),
+        "machines": each(&|it| json!({"id": it.to_string(), "workCenter": "any", "downtime": period(it)})),
+        "jobs": each(&|it| json!({"id": it.to_string(), "plans": [{"operations": [{
+            "modes": [{"machine": "any", "duration": 20}],
+            "demands": [{"resource": it.to_string()}],
+        }]}]})),
+    })));
+    let first_mode = |operation| &problem.modes_of(OperationId::new(operation))[0];
+    let hours = |operation| {
+        let span = problem.earliest_span(first_mode(operation), 0);
+        [span.start, span.end].map(|it| problem.clock.units(it))
+    };
+    // Machine 0 is down until day 7, and person 3 is away until day 10.
+    assert_eq!([hours(3), hours(50)], [[246.0, 274.0], [174.0, 202.0]]);
+    crate::testing::solve(&problem, &crate::testing::brief_generations(1, 10));
 }
 
 #[test]

@@ -7,7 +7,7 @@
 use prost::Message;
 
 use super::{Store, Transaction, decode};
-use crate::{error::Result, proto::Progress};
+use crate::{database::sql, error::Result, proto::Progress};
 
 /// The maximum number of generations in one chunk, and in the result of one read.
 const MAX_SAMPLES: usize = 500;
@@ -48,12 +48,11 @@ impl Store {
     /// Returns at most [`MAX_SAMPLES`] of the generations later than `after`. With `None`, the
     /// sample covers the whole history.
     pub async fn history(&self, run_id: &str, after: Option<u32>) -> Result<Vec<Progress>> {
-        let query = sqlx::query_scalar(
-            "SELECT generations FROM history WHERE run_id = $1 AND last_generation > $2 \
-             ORDER BY last_generation",
-        );
-        let chunks =
-            query.bind(run_id).bind(after.map_or(-1, i64::from)).fetch_all(&self.pool).await?;
+        let select =
+            sql("SELECT generations FROM history WHERE run_id = $1 AND last_generation > $2 \
+             ORDER BY last_generation");
+        let select = select.bind(run_id).bind(after.map_or(-1, i64::from));
+        let chunks = self.database.read_column(select).await?;
         let mut generations = decode_chunks(&chunks)?;
         generations.retain(|progress| progress.generation > after);
         Ok(downsample(generations))
@@ -64,21 +63,18 @@ impl Transaction {
     /// Every item of `generations` must be later than the last stored generation.
     pub async fn append_history(&mut self, run_id: &str, generations: Vec<Progress>) -> Result<()> {
         self.insert_history_chunk(run_id, generations).await?;
-        let query = sqlx::query_scalar(
+        let select = sql(
             "SELECT last_generation FROM history WHERE run_id = $1 ORDER BY last_generation DESC",
         );
-        let chunk_ends: Vec<i64> = query.bind(run_id).fetch_all(&mut *self.inner).await?;
+        let chunk_ends: Vec<i64> = self.0.read_column(select.bind(run_id)).await?;
         if chunk_ends.len() <= MAX_CHUNKS {
             return Ok(());
         }
-        let query = sqlx::query_scalar(
+        let delete = sql(
             "DELETE FROM history WHERE run_id = $1 AND last_generation <= $2 RETURNING generations",
         );
-        let old_chunks = query
-            .bind(run_id)
-            .bind(chunk_ends[RECENT_CHUNKS_KEPT])
-            .fetch_all(&mut *self.inner)
-            .await?;
+        let delete = delete.bind(run_id).bind(chunk_ends[RECENT_CHUNKS_KEPT]);
+        let old_chunks = self.0.read_column(delete).await?;
         let mut merged = decode_chunks(&old_chunks)?;
         merged.sort_by_key(|progress| progress.generation);
         self.insert_history_chunk(run_id, merged).await
@@ -90,14 +86,10 @@ impl Transaction {
         generations: Vec<Progress>,
     ) -> Result<()> {
         let Some(last) = generations.last().map(Progress::generation) else { return Ok(()) };
-        sqlx::query(
-            "INSERT INTO history (run_id, last_generation, generations) VALUES ($1, $2, $3)",
-        )
-        .bind(run_id)
-        .bind(i64::from(last))
-        .bind(HistoryChunk { generations: downsample(generations) }.encode_to_vec())
-        .execute(&mut *self.inner)
-        .await?;
+        let chunk = HistoryChunk { generations: downsample(generations) }.encode_to_vec();
+        let insert =
+            sql("INSERT INTO history (run_id, last_generation, generations) VALUES ($1, $2, $3)");
+        self.0.run(insert.bind(run_id).bind(i64::from(last)).bind(&chunk)).await?;
         Ok(())
     }
 }

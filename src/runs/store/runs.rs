@@ -1,16 +1,20 @@
-//! Reads and writes a single run: its row and its best solution.
+//! Reads and writes the row of a single run.
 
 use prost::Message;
-use sqlx::{AssertSqlSafe, FromRow, Row, any::AnyRow};
 
-use super::{IdempotencyKey, Millis, RecordKind, Store, Transaction, decode, to_millis};
+use super::{
+    IdempotencyKey, Millis, RecordKind, Store, Transaction,
+    record::{self, Stored},
+    to_millis,
+};
 use crate::{
+    database::{Row, sql},
     error::Result,
-    proto::{self, RunState},
+    proto::{self, RunState, StopReason},
 };
 
-pub(super) const SELECT_RUNS: &str = "SELECT run, traceparent, worker, lease_until, barren_attempts, \
-    stop_asked, revision, heeded, saves FROM runs";
+pub(super) const SELECT_RUNS: &str = "SELECT id, run, traceparent, worker, lease_until, \
+    barren_attempts, stop_asked, revision, heeded, saves FROM runs";
 
 /// A row of the table `runs`: the run as clients see it, and the data that replicas coordinate
 /// with.
@@ -18,6 +22,8 @@ pub(super) const SELECT_RUNS: &str = "SELECT run, traceparent, worker, lease_unt
 pub struct RunRow {
     /// Its `solution` is always empty, because solutions have their own table.
     pub run: proto::Run,
+    /// True if the stored run cannot be decoded. `run` is then a failed run that says so.
+    pub is_damaged: bool,
     /// The W3C trace context of the call that created the run.
     pub traceparent: String,
     /// The id of the replica that holds the lease, if any. The column is `worker`.
@@ -38,21 +44,43 @@ pub struct RunRow {
     pub solutions_saved: i64,
 }
 
-// Written by hand, because sqlx's derive macro would compile the database drivers a second time.
-impl FromRow<'_, AnyRow> for RunRow {
-    fn from_row(row: &AnyRow) -> sqlx::Result<Self> {
-        let run: Vec<u8> = row.try_get("run")?;
+impl RunRow {
+    pub(super) fn read(row: &Row) -> Result<Self> {
+        let stored = record::read(row, "run", |run: &proto::Run| &run.id)?;
+        Self::with_run(row, stored)
+    }
+
+    /// For a row that will be saved again. Fails if it has fields from a newer release.
+    pub(super) fn read_whole(row: &Row) -> Result<Self> {
+        let stored = record::read(row, "run", |run: &proto::Run| &run.id)?;
+        Self::with_run(row, stored.require_whole(RecordKind::Run)?)
+    }
+
+    fn with_run(row: &Row, stored: Stored<proto::Run>) -> Result<Self> {
         Ok(Self {
-            run: proto::Run::decode(&run[..]).map_err(|it| sqlx::Error::Decode(it.into()))?,
-            traceparent: row.try_get("traceparent")?,
-            lease_holder: row.try_get("worker")?,
-            lease_until: row.try_get("lease_until")?,
-            attempts_without_progress: row.try_get("barren_attempts")?,
-            stop_requests: row.try_get("stop_asked")?,
-            revision: row.try_get("revision")?,
-            applied_revision: row.try_get("heeded")?,
-            solutions_saved: row.try_get("saves")?,
+            is_damaged: matches!(stored, Stored::Damaged { .. }),
+            run: stored.or_else(damaged_run),
+            traceparent: row.get("traceparent")?,
+            lease_holder: row.get("worker")?,
+            lease_until: row.get("lease_until")?,
+            attempts_without_progress: row.get("barren_attempts")?,
+            stop_requests: row.get("stop_asked")?,
+            revision: row.get("revision")?,
+            applied_revision: row.get("heeded")?,
+            solutions_saved: row.get("saves")?,
         })
+    }
+}
+
+/// A damaged run reads as failed, so that it can be listed and deleted.
+fn damaged_run(id: String) -> proto::Run {
+    proto::Run {
+        id,
+        state: RunState::Failed.into(),
+        stop_reason: StopReason::Failed.into(),
+        error: "the run's record in the database is damaged; create the run again".into(),
+        finish_time: Some(jiff::Timestamp::now().into()),
+        ..Default::default()
     }
 }
 
@@ -77,91 +105,78 @@ impl RunState {
 
 impl Store {
     pub async fn run_row(&self, id: &str) -> Result<RunRow> {
-        let query = sqlx::query_as(AssertSqlSafe(format!("{SELECT_RUNS} WHERE id = $1")));
-        query
-            .bind(id)
-            .fetch_optional(&self.pool)
-            .await?
-            .ok_or_else(|| RecordKind::Run.not_found(id))
+        let rows = self.database.read(sql(format!("{SELECT_RUNS} WHERE id = $1")).bind(id)).await?;
+        RunRow::read(rows.first().ok_or_else(|| RecordKind::Run.not_found(id))?)
     }
 
-    /// Returns the best solution that the run has saved, if any.
-    pub async fn best_solution(&self, id: &str) -> Result<Option<proto::Improved>> {
-        let query = sqlx::query_scalar("SELECT improved FROM solutions WHERE run_id = $1");
-        let encoded: Option<Vec<u8>> = query.bind(id).fetch_optional(&self.pool).await?;
-        tokio::task::spawn_blocking(move || encoded.as_deref().map(decode).transpose()).await?
+    /// Begins a transaction that has locked the run's row.
+    pub async fn lock_run(&self, id: &str) -> Result<(Transaction, RunRow)> {
+        self.lock(RecordKind::Run, id).await?.with_run(id).await
+    }
+
+    /// Like [`Self::lock_run`], but returns `None` at once if another session has the lock.
+    pub async fn try_lock_run(&self, id: &str) -> Result<Option<(Transaction, RunRow)>> {
+        match self.try_lock(RecordKind::Run, id).await? {
+            Some(transaction) => transaction.with_run(id).await.map(Some),
+            None => Ok(None),
+        }
     }
 }
 
 impl Transaction {
+    async fn with_run(mut self, id: &str) -> Result<(Self, RunRow)> {
+        let rows = self.0.run(sql(format!("{SELECT_RUNS} WHERE id = $1")).bind(id)).await?;
+        let row = RunRow::read_whole(rows.first().ok_or_else(|| RecordKind::Run.not_found(id))?)?;
+        Ok((self, row))
+    }
+
     /// Returns false, and inserts nothing, if another run has the same `request_id`.
     pub async fn insert_run(&mut self, row: &RunRow, key: &IdempotencyKey) -> Result<bool> {
-        let run = &row.run;
-        let added = sqlx::query(
+        let (run, encoded) = (&row.run, row.run.encode_to_vec());
+        let insert = sql(
             "INSERT INTO runs (id, request_id, fingerprint, traceparent, study_id, is_trial, state, \
                 run, lease_until, barren_attempts, stop_asked, revision, heeded, saves) \
              VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 0, 0, 0, 0, 0, 0) \
-             ON CONFLICT (request_id) DO NOTHING",
+             ON CONFLICT (request_id) DO NOTHING RETURNING id",
         )
         .bind(&run.id)
-        .bind(&key.request_id)
+        .bind(key.request_id.as_deref())
         .bind(&key.fingerprint)
         .bind(&row.traceparent)
-        .bind(run.trial.as_ref().map(|trial| &trial.study_id))
+        .bind(run.trial.as_ref().map(|trial| trial.study_id.as_str()))
         .bind(i64::from(run.trial.is_some()))
         .bind(run.state().lowercase_name())
-        .bind(run.encode_to_vec())
-        .execute(&mut *self.inner)
-        .await?;
-        if added.rows_affected() == 0 {
+        .bind(&encoded);
+        if self.0.run(insert).await?.is_empty() {
             return Ok(false);
         }
         for (name, value) in &run.labels {
-            let query = sqlx::query("INSERT INTO labels (run_id, name, value) VALUES ($1, $2, $3)");
-            query.bind(&run.id).bind(name).bind(value).execute(&mut *self.inner).await?;
+            let insert = sql("INSERT INTO labels (run_id, name, value) VALUES ($1, $2, $3)");
+            self.0.run(insert.bind(&run.id).bind(name).bind(value)).await?;
         }
         Ok(true)
     }
 
-    pub async fn lock_run(&mut self, id: &str) -> Result<RunRow> {
-        let query = sqlx::query_as(self.for_update(&format!("{SELECT_RUNS} WHERE id = $1")));
-        let row = query.bind(id).fetch_optional(&mut *self.inner).await?;
-        row.ok_or_else(|| RecordKind::Run.not_found(id))
-    }
-
     /// This transaction must already have locked the row.
     pub async fn save_run(&mut self, row: &RunRow) -> Result<()> {
-        sqlx::query(
+        let encoded = row.run.encode_to_vec();
+        let update = sql(
             "UPDATE runs SET run = $2, state = $3, finished_at = $4, worker = $5, lease_until = $6, \
                 barren_attempts = $7, stop_asked = $8, revision = $9, heeded = $10, saves = $11 \
              WHERE id = $1",
         )
         .bind(&row.run.id)
-        .bind(row.run.encode_to_vec())
+        .bind(&encoded)
         .bind(row.run.state().lowercase_name())
         .bind(row.run.finish_time.map(to_millis))
-        .bind(&row.lease_holder)
+        .bind(row.lease_holder.as_deref())
         .bind(row.lease_until)
         .bind(row.attempts_without_progress)
         .bind(row.stop_requests)
         .bind(row.revision)
         .bind(row.applied_revision)
-        .bind(row.solutions_saved)
-        .execute(&mut *self.inner)
-        .await?;
-        Ok(())
-    }
-
-    /// Replaces the run's best solution. `encoded` holds a [`proto::Improved`].
-    pub async fn save_best_solution(&mut self, id: &str, encoded: &[u8]) -> Result<()> {
-        sqlx::query(
-            "INSERT INTO solutions (run_id, improved) VALUES ($1, $2) \
-             ON CONFLICT (run_id) DO UPDATE SET improved = excluded.improved",
-        )
-        .bind(id)
-        .bind(encoded)
-        .execute(&mut *self.inner)
-        .await?;
+        .bind(row.solutions_saved);
+        self.0.run(update).await?;
         Ok(())
     }
 }

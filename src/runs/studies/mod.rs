@@ -36,14 +36,14 @@ impl Replica {
             self.executor.compute(|limits| ValidStudy::new(request, limits)).await?;
 
         let mut transaction = self.store.begin().await?;
-        study.create_time = Some(to_timestamp(transaction.now));
+        study.create_time = Some(to_timestamp(transaction.now()));
         if !transaction.insert_study(&study, &key).await? {
             // A concurrent request with the same `request_id` created the study first.
             drop(transaction);
             let id = self.find_concurrently_created(RecordKind::Study, &key).await?;
             return self.get_study(&id).await;
         }
-        for (index, problem) in problems.into_iter().enumerate() {
+        for (index, problem) in problems.iter().enumerate() {
             transaction.insert_problem(&study.id, index, problem).await?;
         }
         let traceparent = telemetry::traceparent();
@@ -73,11 +73,11 @@ impl Replica {
 
     pub async fn stop_study(&self, id: &str) -> Result<proto::Study> {
         let id = parse_id(RecordKind::Study, id)?;
-        let mut transaction = self.store.begin().await?;
-        let study = transaction.lock_study(&id).await?;
+        let mut transaction = self.store.lock(RecordKind::Study, &id).await?;
+        let study = transaction.study(&id).await?;
         if !study.state().is_final() {
             for mut trial in transaction.lock_unfinished_trials(&id).await? {
-                trial.stop(transaction.now);
+                trial.stop(transaction.now());
                 trial.revision += 1;
                 transaction.save_run(&trial).await?;
             }
@@ -89,8 +89,8 @@ impl Replica {
 
     pub async fn delete_study(&self, request: proto::DeleteStudyRequest) -> Result<()> {
         let id = parse_id(RecordKind::Study, &request.id)?;
-        let mut transaction = self.store.begin().await?;
-        let study = transaction.lock_study(&id).await?;
+        let mut transaction = self.store.lock(RecordKind::Study, &id).await?;
+        let study = transaction.study(&id).await?;
         require_deletable(RecordKind::Study, study.state(), request.force)?;
         transaction.delete(RecordKind::Study, &id).await?;
         transaction.commit().await
@@ -99,8 +99,10 @@ impl Replica {
     /// If all the study's trials have finished, queues trials for the hill climb's next variant.
     /// If there is no next variant, the study succeeds.
     pub(super) async fn advance_study(&self, id: &str) -> Result<()> {
-        let mut transaction = self.store.begin().await?;
-        let mut study = transaction.lock_study(id).await?;
+        let Some(mut transaction) = self.store.try_lock(RecordKind::Study, id).await? else {
+            return Ok(());
+        };
+        let mut study = transaction.study(id).await?;
         let trials = transaction.trials(id).await?;
         if study.state().is_final() || trials.iter().any(|it| !it.run.state().is_final()) {
             return Ok(());
@@ -147,7 +149,7 @@ async fn insert_trials(
             }),
             ..Default::default()
         };
-        let row = RunRow::queued(run, transaction.now, traceparent.into());
+        let row = RunRow::queued(run, transaction.now(), traceparent.into());
         transaction.insert_run(&row, &IdempotencyKey::default()).await?;
     }
     Ok(())
@@ -159,7 +161,7 @@ async fn finish_study(
     state: RunState,
 ) -> Result<()> {
     study.set_state(state);
-    study.finish_time = Some(to_timestamp(transaction.now));
+    study.finish_time = Some(to_timestamp(transaction.now()));
     // A hill climb that ends early has created fewer trials than were planned.
     study.trials = (study.variants.len() * study.problems.len()) as u32 * study.seeds;
     transaction.save_study(&study).await

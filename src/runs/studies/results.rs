@@ -43,7 +43,7 @@ pub fn problem_and_variant(run: &proto::Run) -> (usize, usize) {
 fn best_variant(study: &proto::Study) -> Option<u32> {
     let statistics_if_all_succeeded =
         |result: &proto::StudyResult| result.statistics.filter(|it| it.runs == study.seeds);
-    let by_problem = study.results.chunks(study.variants.len()).map(|results| {
+    let by_problem = study.results.chunks(study.variants.len().max(1)).map(|results| {
         let means = results.iter().filter_map(statistics_if_all_succeeded).map(|it| it.mean);
         (results, means.fold(f64::INFINITY, f64::min))
     });
