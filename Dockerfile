@@ -36,8 +36,6 @@ COPY --from=build /build/target/release/shopwright /usr/local/bin/shopwright
 COPY --from=build --chown=65532:65532 /build/data /var/lib/shopwright
 ENV XDG_DATA_HOME=/var/lib
 VOLUME /var/lib/shopwright
-# With an arena for each thread, glibc keeps the memory of searches that have long ended.
-ENV MALLOC_ARENA_MAX=2
 # A numeric user, so that Kubernetes can tell that the user is not root.
 USER 65532:65532
 EXPOSE 50051

@@ -57,7 +57,9 @@ def main(arguments: list[str]) -> bool:
             spare[name].append(seconds_to_spare(solve, request, seconds))
         assert other_search.is_active()
     for name, times in spare.items():
-        print(f"{name}, seconds to spare:", *("LATE" if it is None else f"{it:.2f}" for it in times))
+        print(
+            f"{name}, seconds to spare:", *("LATE" if it is None else f"{it:.2f}" for it in times)
+        )
     return all(None not in times for times in spare.values())
 
 

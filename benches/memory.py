@@ -13,12 +13,15 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import grpc
 from google.protobuf.json_format import Parse
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+from grpc_health.v1.health_pb2_grpc import HealthStub
 from shopwright.v1 import problem_pb2
 from shopwright.v1 import run_service_pb2 as runs
 from shopwright.v1 import scheduler_service_pb2 as api
@@ -50,6 +53,15 @@ def outcome(call: Callable[[], object]) -> str:
     return "OK"
 
 
+def health_check_seconds(address: str) -> float:
+    """Runs in a process of its own, so that the other calls' threads do not delay it."""
+    began = time.monotonic()
+    with grpc.insecure_channel(address) as channel:
+        answer = HealthStub(channel).Check(HealthCheckRequest(), timeout=TIMEOUT)
+    assert answer.status == HealthCheckResponse.SERVING
+    return time.monotonic() - began
+
+
 def export_request(replica: Any, problem: problem_pb2.Problem) -> bytes:
     solve = api.SolveRequest(problem=problem, options={"algorithm": "edd"})
     schedule = list(replica.stub().Solve(solve))[-1].finished.solution.schedule
@@ -68,7 +80,11 @@ def measure(replica: Any, export: bytes, run_id: str, compression: bool) -> bool
     watch = runs.WatchRunRequest(id=run_id, stream_improvements=True).SerializeToString()
     get = runs.GetRunRequest(id=run_id, include_problem=True).SerializeToString()
     began, slowest, watches = time.monotonic(), 0.0, []
-    with ThreadPoolExecutor(EXPORTS + READERS) as threads:
+    with (
+        ThreadPoolExecutor(EXPORTS + READERS) as threads,
+        ProcessPoolExecutor(1, get_context("spawn")) as prober,
+    ):
+        prober.submit(health_check_seconds, replica.address).result()
         exports = [
             threads.submit(unary, "SchedulerService/ExportSchedule", export) for _ in range(EXPORTS)
         ]
@@ -79,9 +95,7 @@ def measure(replica: Any, export: bytes, run_id: str, compression: bool) -> bool
             watches.append(stream(watch))
         reads = [threads.submit(unary, "RunService/GetRun", get) for _ in range(READERS)]
         while not all(call.done() for call in exports + reads):
-            asked = time.monotonic()
-            assert replica.health() == "SERVING"
-            slowest = max(slowest, time.monotonic() - asked)
+            slowest = max(slowest, prober.submit(health_check_seconds, replica.address).result())
             time.sleep(0.1)
     seconds = time.monotonic() - began
     replica.call("StopRun", id=run_id)

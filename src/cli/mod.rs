@@ -79,6 +79,9 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<CommandOutcome, Failure> {
+    if matches!(cli.command, Command::Serve(_)) {
+        serve::restart_with_few_heaps();
+    }
     // The OTLP exporter's HTTP client has no TLS provider of its own.
     let _ = crate::server::crypto_provider().install_default();
     let settings = Settings::load(cli.config.as_deref()).map_err(Failure::in_settings)?;

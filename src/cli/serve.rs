@@ -70,6 +70,27 @@ impl Serve {
     }
 }
 
+/// By default glibc gives almost every thread a heap of its own, and no heap reuses what another
+/// has freed. Under load, that nearly doubles the server's memory. Safe code can change this only
+/// through the environment of a new program, so the process replaces itself.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn restart_with_few_heaps() {
+    use std::{env, os::unix::process::CommandExt, process::Command, thread};
+
+    const VARIABLE: &str = "MALLOC_ARENA_MAX";
+    if let (None, Ok(program)) = (env::var_os(VARIABLE), env::current_exe()) {
+        let heaps = thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
+        // If this fails, the server goes on as it is.
+        _ = Command::new(program)
+            .args(env::args_os().skip(1))
+            .env(VARIABLE, heaps.to_string())
+            .exec();
+    }
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub fn restart_with_few_heaps() {}
+
 /// Completes on SIGTERM or SIGINT. The handlers are installed at once, so no signal is missed.
 #[cfg(unix)]
 fn shutdown_signal() -> io::Result<impl Future<Output = ()>> {

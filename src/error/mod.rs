@@ -28,6 +28,9 @@ pub enum Error {
     WrongState(String),
     #[error("the database is unavailable ({0}); try again")]
     DatabaseUnavailable(String),
+    /// A stored run that was valid where it was created is not valid on this replica.
+    #[error("this replica cannot do the run: {0}")]
+    BeyondReplica(Faults),
     /// Holds "run" or "study".
     #[error("a newer release stored this {0}; try again on a replica of that release")]
     FromNewerRelease(&'static str),

@@ -19,7 +19,7 @@ pub struct CallDeadline {
 pub struct DeadlinePlan {
     /// The search is told to stop, and then finishes its generation and tidies its result.
     pub cutoff: Duration,
-    /// If the search has not ended by now, the call is answered with its last reported schedule.
+    /// If the search has not ended by now, the call is answered with its best schedule so far.
     pub answer_at: Instant,
 }
 

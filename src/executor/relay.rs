@@ -90,12 +90,16 @@ impl Relay {
             finished = self.until_search_ends(slot) => return finished,
             outcome = early_outcome(&supervisor) => outcome,
         };
+        let progress = proto::Progress::of(&outcome.progress);
         let finished = spawn_blocking(move || span.in_scope(|| supervisor.finish(outcome)));
         for event in self.supervisor.mailbox.take_all() {
             // There is no time to send a schedule twice.
             if !matches!(event, SearchEvent::Improved(..)) {
                 self.forward(event).await?;
             }
+        }
+        if self.last_progress.is_none() {
+            self.send(Event::Progress(progress)).await;
         }
         finished.await?
     }

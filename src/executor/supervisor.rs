@@ -52,7 +52,7 @@ pub struct Supervisor {
     cutoff_reason: proto::StopReason,
     /// When a call with a deadline must be answered, even if its search has not ended.
     pub answer_at: Option<Instant>,
-    /// The last reported schedule, which is kept only for such an answer.
+    /// The best schedule so far, which is kept only for such an answer.
     incumbent: Mutex<Option<(Schedule, Progress)>>,
     /// Set by the search's end or by the early answer, whichever comes first.
     has_result: AtomicBool,
@@ -139,7 +139,7 @@ impl Supervisor {
         self.finish(outcome)
     }
 
-    /// Takes the last reported schedule as the result, unless there is none or the search has ended.
+    /// Takes the best schedule so far as the result, unless there is none or the search has ended.
     pub fn take_early_outcome(&self) -> Option<Outcome> {
         let (schedule, progress) = self.incumbent.lock().take()?;
         let outcome = Outcome { schedule, reason: StopReason::Cutoff, progress, best_rule: None };
@@ -201,6 +201,12 @@ impl Host for Supervisor {
         };
         self.telemetry.started(&started);
         self.mailbox.post([SearchEvent::Started(started)]);
+    }
+
+    fn found_first_schedule(&self, first: &dyn Fn() -> (Schedule, Progress)) {
+        if self.answer_at.is_some() {
+            *self.incumbent.lock() = Some(first());
+        }
     }
 
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>) {

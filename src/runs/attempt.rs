@@ -66,7 +66,7 @@ pub async fn run_attempt(replica: Arc<Replica>, active_run: Arc<ActiveRun>, row:
         // If `search` returned early with an error, the search's threads are still running.
         attempt.active_run.search_control.stop();
         match (attempt.save_outcome(&outcome).await, &outcome) {
-            (Ok(()), Err(error @ Error::Invalid(_))) => {
+            (Ok(()), Err(error @ Error::BeyondReplica(_))) => {
                 attempt.replica.declined.add(&row.run.id, attempt.applied_revision, error)
             }
             (Ok(()), _) => {}
@@ -85,7 +85,7 @@ impl Attempt {
     /// Runs the search. While it runs, this saves progress, renews the lease and applies controls.
     async fn search(&mut self, row: &RunRow) -> Result<proto::Finished> {
         let (replica, active_run) = (self.replica.clone(), self.active_run.clone());
-        let request = self.load(&row.run).await?;
+        let request = self.load(&row.run).await.map_err(blame_replica)?;
         self.has_started_search = true;
         self.pending_writes.set_resumed_score(request.checkpoint.as_ref().map(|it| it.score));
         active_run.search_control.set_pause_state(row.pause_state());
@@ -153,7 +153,9 @@ impl Attempt {
             self.applied_revision = row.revision;
             // If the new options are too much for this replica, the attempt ends.
             let options = row.run.options.clone().unwrap_or_default();
-            supervisor.set_options(&options, self.replica.executor.limits())?;
+            supervisor
+                .set_options(&options, self.replica.executor.limits())
+                .map_err(blame_replica)?;
             self.active_run.search_control.set_pause_state(row.pause_state());
             if row.stop_requests > 0 {
                 self.active_run.search_control.stop();
@@ -179,7 +181,7 @@ impl Attempt {
                 }
             }
             // Nothing is wrong with the run, so it waits for another replica or a later attempt.
-            Err(Error::Invalid(_) | Error::OutOfMemory { .. } | Error::ShuttingDown) => {
+            Err(Error::BeyondReplica(_) | Error::OutOfMemory { .. } | Error::ShuttingDown) => {
                 if has_started_search {
                     row.release_lease(now)
                 } else {
@@ -243,6 +245,15 @@ impl Attempt {
 
     fn renewal_interval(&self) -> Duration {
         self.replica.settings.lease / RENEWALS_PER_LEASE
+    }
+}
+
+/// The run was valid where it was created or updated. If it is not valid here, this replica has
+/// lower limits or is of an older release.
+fn blame_replica(error: Error) -> Error {
+    match error {
+        Error::Invalid(faults) => Error::BeyondReplica(faults),
+        other => other,
     }
 }
 

@@ -15,7 +15,7 @@ impl DeclinedRuns {
     pub fn add(&self, run_id: &str, revision: i64, error: &Error) {
         // A fault's description may quote the problem, which logs never do.
         let reason = match error {
-            Error::Invalid(faults) if let Some(fault) = faults.listed.first() => {
+            Error::BeyondReplica(faults) if let Some(fault) = faults.listed.first() => {
                 format!("{} at {}", fault.reason.code(), fault.field)
             }
             other => other.to_string(),

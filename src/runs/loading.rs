@@ -14,9 +14,6 @@ use crate::{
 
 impl Replica {
     /// Loads the run's problem, and its checkpoint if an earlier attempt saved one.
-    ///
-    /// The run was valid where it was created. So an invalid request means that this replica has
-    /// lower limits, or is of an older release.
     pub(super) async fn load_search(
         &self,
         run: &proto::Run,

@@ -120,6 +120,15 @@ pub fn evolve<M: Method>(
     let (mut members, bound) = rayon::join(|| method.first_generation(&mut generation), bound);
     members.sort_by_key(|member| member.score);
     let mut incumbent = Incumbent::of(&members[0]);
+    if incumbent.score.unscheduled_jobs == 0 {
+        host.found_first_schedule(&|| {
+            let scores = members.iter().map(|member| member.score);
+            let diversity = method.diversity(&members);
+            let progress =
+                Tracker::new(bound).record(incumbent.score, scores, diversity, &generation);
+            (incumbent.schedule(&method), progress)
+        });
+    }
     let (best_rule, given) = best_given_schedule(problem, &mut generation, host);
     if let Some((score, schedule)) = given.filter(|(score, _)| *score < incumbent.score) {
         members.push(method.adopt(&schedule));

@@ -43,6 +43,9 @@ pub trait Host: Sync {
     /// Called once, before the first generation.
     fn started(&self, engine: &str, sizing: Option<Sizing>);
 
+    /// Offers the first schedule, before the slower parts of the first generation are done.
+    fn found_first_schedule(&self, _: &dyn Fn() -> (Schedule, Progress)) {}
+
     /// Called for every generation, and must not wait for a reader. If the generation found a
     /// better schedule, `new_best` decodes it.
     fn progressed(&self, progress: &Progress, new_best: Option<&dyn Fn() -> Schedule>);

@@ -1,7 +1,7 @@
 //! Middleware that receives a request's message, and checks it before it is decoded: that it is
 //! within the limits, that it has no unknown field, and that there is memory for it.
 
-use std::{io::Read, sync::Arc, time::Duration};
+use std::{future::poll_fn, io::Read, pin::pin, sync::Arc, time::Duration};
 
 use axum::{
     body::{Body, BodyDataStream, Bytes},
@@ -13,7 +13,7 @@ use axum::{
 use flate2::read::MultiGzDecoder;
 use futures_util::StreamExt;
 use prost_reflect::MessageDescriptor;
-use tokio::time::timeout;
+use tokio::{task::block_in_place, time::timeout};
 use tonic::Status;
 
 use super::{
@@ -28,6 +28,7 @@ use crate::{
 
 /// A message up to this size waits neither for buffer space nor for a blocking thread.
 const MAX_SMALL_MESSAGE_BYTES: usize = 16 << 10;
+const MAX_QUICKLY_DECODED_BYTES: usize = 256 << 10;
 /// The longest wait for the next chunk. A stalled client must not keep its buffer space forever.
 const READ_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -42,7 +43,15 @@ pub async fn receive(
     };
     let (mut head, body) = request.into_parts();
     match read_frame(&executor, &mut head.headers, body, method.input()).await {
-        Ok((frame, _memory)) => next.run(Request::from_parts(head, frame.into())).await,
+        Ok((frame, _memory)) => {
+            let is_slow_to_decode = frame.len() > MAX_QUICKLY_DECODED_BYTES;
+            let mut call = pin!(next.run(Request::from_parts(head, frame.into())));
+            match is_slow_to_decode {
+                // Tonic decodes on the runtime's thread, which would hold up other calls.
+                true => poll_fn(|context| block_in_place(|| call.as_mut().poll(context))).await,
+                false => call.await,
+            }
+        }
         Err(status) => status.into_http(),
     }
 }

@@ -28,7 +28,7 @@ impl From<Error> for Status {
             Error::ShuttingDown | Error::DatabaseUnavailable(_) | Error::FromNewerRelease(_) => {
                 Status::unavailable(message)
             }
-            Error::Internal(_) => Status::internal(message),
+            Error::Internal(_) | Error::BeyondReplica(_) => Status::internal(message),
         }
     }
 }

@@ -119,7 +119,9 @@ class Server:
 
     def metric(self, name, **labels):
         """The sum of the metric's series that have these labels."""
-        series = re.findall(rf"^{name}(\{{.*\}})? (\S+)$", http_get(f"{self.url}/metrics")[1], re.M)
+        series = re.findall(
+            rf"^{name}(\{{.*\}})? (\S+)$", http_get(f"{self.url}/metrics")[1], re.MULTILINE
+        )
         assert series, f"there is no metric {name}"
         wanted = [f'{label}="{value}"' for label, value in labels.items()]
         return sum(float(value) for has, value in series if all(it in has for it in wanted))

@@ -82,3 +82,21 @@ def test_the_first_release_sees_only_its_own_runs_in_the_queue(database):
         database.execute("UPDATE runs SET state = 'queued' WHERE state = 'guarded'")
         assert int(database.value(TAKEN_BY_FIRST_RELEASE)) == its_own > 0
         assert len(replica.call("ListRuns", states=["RUN_STATE_QUEUED"]).runs) == its_own + 3
+
+
+def test_a_run_that_no_replica_could_finish_fails(database):
+    # Either job fits into the only long open period, but not both.
+    step = {"modes": [{"machine": "oven", "duration": 10}], "uninterrupted": True}
+    overtime = [{"start": {"offset": 0}, "end": {"offset": 16}}]
+    problem = {
+        "time_unit": "TIME_UNIT_HOURS",
+        "start_time": "2027-01-04T00:00:00Z",
+        "calendars": [
+            {"id": "days", "shifts": [{"start": "08:00", "end": "16:00"}], "overtime": overtime}
+        ],
+        "machines": [{"id": "oven", "calendar": "days"}],
+        "jobs": [{"id": id, "plans": [{"operations": [step]}]} for id in "ab"],
+    }
+    with Replica(database) as replica:
+        run = replica.wait_for_end(replica.call("CreateRun", problem=problem, options=BRIEF).run.id)
+        assert state(run) == "FAILED" and "found no open time" in run.error
