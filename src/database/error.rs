@@ -71,7 +71,9 @@ impl Cause {
             Self::Unreachable => "check that it is running, and the network",
             Self::Locked => "end that session's transaction",
             Self::Full => "make room, or check the disk",
-            Self::ReadOnly => "lead its address to the primary, or allow writes",
+            Self::ReadOnly => {
+                "lead its address to the primary, or allow writes; SQLite also writes a -wal and a -shm file"
+            }
             Self::Damaged => "stop the servers, and restore a backup",
             Self::Denied => "check its URL, the user's rights and the certificates",
             Self::Other => "read the database's own log",

@@ -3,7 +3,10 @@
 //! A lasting error in any statement makes the database count as failing. Only the monitor declares
 //! an outage or a recovery, because one connection says little about the others.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    time::{Duration, Instant},
+};
 
 use opentelemetry::KeyValue;
 use parking_lot::Mutex;
@@ -19,6 +22,8 @@ use crate::telemetry::metrics::METRICS;
 const MAX_WAIT_FOR_MIGRATION: Duration = Duration::from_secs(3);
 /// A recovery needs this long without a lasting error. Failed saves are retried more often.
 const QUIET_PERIOD: Duration = Duration::from_secs(5);
+/// After this long, a write that found the disk full no longer has to fit for a recovery.
+const REFUSAL_MEMORY: Duration = Duration::from_mins(10);
 
 #[derive(Clone)]
 pub enum HealthState {
@@ -30,7 +35,8 @@ pub enum HealthState {
 pub struct Health {
     state: watch::Sender<HealthState>,
     incident: Mutex<Incident>,
-    epoch: Mutex<u64>,
+    epoch: AtomicU64,
+    takes_small_writes: AtomicBool,
     /// Makes the monitor check the database now.
     pub(super) suspicion: Notify,
 }
@@ -39,9 +45,16 @@ pub struct Health {
 #[derive(Clone, Default)]
 pub(super) struct Incident {
     pub causes: Vec<Cause>,
-    /// The largest write that found the disk full.
-    pub refused_bytes: usize,
+    largest_refused_write: usize,
     last_lasting_error: Option<Instant>,
+}
+
+impl Incident {
+    /// The size of the largest write that found the disk full, unless that was long ago.
+    pub fn refused_bytes(&self) -> usize {
+        let is_recent = self.last_lasting_error.is_some_and(|it| it.elapsed() < REFUSAL_MEMORY);
+        if is_recent { self.largest_refused_write } else { 0 }
+    }
 }
 
 impl Health {
@@ -50,7 +63,8 @@ impl Health {
         Self {
             state: watch::Sender::new(HealthState::Migrating),
             incident: Mutex::default(),
-            epoch: Mutex::default(),
+            epoch: 0.into(),
+            takes_small_writes: true.into(),
             suspicion: Notify::new(),
         }
     }
@@ -63,9 +77,18 @@ impl Health {
         matches!(*self.state.borrow(), HealthState::Up)
     }
 
+    /// Whether the monitor's last write succeeded. That can be so while the database is not up.
+    pub fn takes_small_writes(&self) -> bool {
+        self.takes_small_writes.load(Relaxed)
+    }
+
+    pub(super) fn set_takes_small_writes(&self, takes_them: bool) {
+        self.takes_small_writes.store(takes_them, Relaxed);
+    }
+
     /// Grows whenever the open connections may lead to the wrong place, such as a former primary.
     pub(super) fn epoch(&self) -> u64 {
-        *self.epoch.lock()
+        self.epoch.load(Relaxed)
     }
 
     pub(super) fn incident(&self) -> Incident {
@@ -116,11 +139,11 @@ impl Health {
 
     pub(super) fn report_refused_write(&self, bytes: usize) {
         let mut incident = self.incident.lock();
-        incident.refused_bytes = incident.refused_bytes.max(bytes);
+        incident.largest_refused_write = incident.largest_refused_write.max(bytes);
     }
 
     pub(super) fn probe_failed(&self, error: &DatabaseError) {
-        *self.epoch.lock() += 1;
+        self.epoch.fetch_add(1, Relaxed);
         self.set_failing(error);
     }
 
@@ -130,7 +153,7 @@ impl Health {
         if self.is_up() {
             return;
         }
-        *self.epoch.lock() += 1;
+        self.epoch.fetch_add(1, Relaxed);
         let is_unreachable = |state: &HealthState| matches!(state, HealthState::Failing(it) if it.cause == Cause::Unreachable);
         let is_quiet = incident.last_lasting_error.is_none_or(|it| it.elapsed() >= QUIET_PERIOD);
         // No statement runs during an outage, so its end must not wait.
@@ -142,7 +165,7 @@ impl Health {
         }
     }
 
-    fn set_failing(&self, error: &DatabaseError) {
+    pub(super) fn set_failing(&self, error: &DatabaseError) {
         let (mut incident, cause) = (self.incident.lock(), error.cause);
         if !incident.causes.contains(&cause) {
             incident.causes.push(cause);

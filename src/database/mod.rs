@@ -11,6 +11,7 @@ mod location;
 mod migrate;
 mod monitor;
 mod pool;
+mod recovery;
 mod statement;
 mod transaction;
 

@@ -2,15 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use rand::RngExt;
 use tokio::time::{sleep, timeout};
 
 use super::{
-    Database, Statement,
+    Database,
     connection::Connection,
     error::{Cause, DatabaseError},
-    sql,
-    statement::first_column,
+    recovery, sql,
 };
 
 const INTERVAL: Duration = Duration::from_secs(3);
@@ -18,8 +16,8 @@ const INTERVAL_WHILE_FAILING: Duration = Duration::from_secs(1);
 const MIN_INTERVAL: Duration = Duration::from_millis(200);
 /// Longer than the wait for a lock, so that a lock is not taken for an outage.
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(7);
-const INTEGRITY_CHECK_TIMEOUT: Duration = Duration::from_hours(1);
-const MAX_PROBE_BYTES: usize = 16 << 20;
+/// Confirming a recovery may write or read a lot, so it is tried less often.
+const CONFIRMATION_INTERVAL: Duration = Duration::from_secs(4);
 
 /// Statements that try the tables that matter, and leave them as they were.
 pub struct WriteProbe {
@@ -35,6 +33,7 @@ impl Database {
     /// Keeps [`Self::health`] up to date, until it is dropped.
     pub async fn monitor(&self, probe: &WriteProbe) {
         let (health, mut connection) = (self.health(), None);
+        let mut confirmation: Option<(Instant, Result<(), DatabaseError>)> = None;
         loop {
             let interval = if health.is_up() { INTERVAL } else { INTERVAL_WHILE_FAILING };
             sleep(MIN_INTERVAL).await;
@@ -46,10 +45,40 @@ impl Database {
                 // Perhaps only this one connection was closed.
                 result = self.try_write(&mut connection, probe).await;
             }
-            match result {
-                Ok(()) => health.probe_succeeded(),
-                Err(error) => health.probe_failed(&error),
+            health.set_takes_small_writes(result.is_ok());
+            if let Err(error) = result {
+                health.probe_failed(&error);
+                self.make_room(&error).await;
+            } else if !health.is_up() {
+                confirmation.take_if(|(time, _)| time.elapsed() >= CONFIRMATION_INTERVAL);
+                let (_, result) = match confirmation {
+                    Some(ref recent) => recent,
+                    None => confirmation.insert((started, self.confirm_recovery(probe).await)),
+                };
+                match result {
+                    Ok(()) => health.probe_succeeded(),
+                    Err(error) => health.set_failing(error),
+                }
             }
+        }
+    }
+
+    async fn confirm_recovery(&self, probe: &WriteProbe) -> Result<(), DatabaseError> {
+        let mut connection = Connection::open(self.pool.location()).await?;
+        let result = recovery::confirm(&mut connection, &self.health().incident(), probe).await;
+        connection.close().await;
+        if let Err(error) = &result {
+            self.make_room(error).await;
+        }
+        result
+    }
+
+    async fn make_room(&self, error: &DatabaseError) {
+        if error.cause == Cause::Full
+            && let Some(_writer) = self.lock_sqlite_writer().await
+            && let Ok(mut connection) = Connection::open(self.pool.location()).await
+        {
+            recovery::shrink_sqlite_log(&mut connection).await;
         }
     }
 
@@ -63,34 +92,13 @@ impl Database {
             Some(connection) => connection,
             None => Connection::open(self.pool.location()).await?,
         };
-        let incident = self.health().incident();
-        if incident.causes.contains(&Cause::Damaged) && !connection.is_postgres() {
-            check_integrity(&mut connection).await?;
-        }
-        // A small write may fit where the refused one did not. Random bytes cannot be compressed.
-        let mut blob = vec![0_u8; incident.refused_bytes.min(MAX_PROBE_BYTES)];
-        rand::rng().fill(&mut blob[..]);
-        let insert = sql(probe.insert).bind(rand::random::<i64>()).bind(&blob);
-        let (begin, commit) = (|| self.begin_statement(), || sql("COMMIT"));
-        let statements: Vec<Statement> = match blob.is_empty() {
-            true => vec![begin(), sql(probe.touch), insert, sql(probe.delete), commit()],
-            // SQLite would not write pages that the same transaction frees.
-            false => vec![sql(probe.touch), insert, sql(probe.delete)],
-        };
+        let insert = sql(probe.insert).bind(rand::random::<i64>()).bind(&[0_u8][..]);
+        let (begin, commit) = (self.begin_statement(), sql("COMMIT"));
         let _writer = self.lock_sqlite_writer().await;
-        for statement in statements {
+        for statement in [begin, sql(probe.touch), insert, sql(probe.delete), commit] {
             connection.run(&statement, STATEMENT_TIMEOUT).await?;
         }
         *kept = Some(connection);
         Ok(())
-    }
-}
-
-/// A write can succeed in a file whose other pages are damaged.
-async fn check_integrity(connection: &mut Connection) -> Result<(), DatabaseError> {
-    let rows = connection.run(&sql("PRAGMA quick_check(1)"), INTEGRITY_CHECK_TIMEOUT).await?;
-    match first_column::<String>(rows).unwrap_or_default().concat() {
-        verdict if verdict == "ok" => Ok(()),
-        verdict => Err(DatabaseError::new(Cause::Damaged, verdict)),
     }
 }

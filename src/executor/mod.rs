@@ -18,7 +18,7 @@ use std::{
     pin::Pin,
     sync::Arc,
     task::{Context, Poll},
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use tokio::sync::{Semaphore, mpsc};
@@ -102,7 +102,10 @@ impl Executor {
             let needed = estimates::search(&valid.problem, &resolved.options);
             Ok(((resolved, valid, started.elapsed()), needed))
         };
-        let validated = self.compute_and_reserve(&self.memory.searches, validate);
+        // A refusal in good time lets the caller try another replica.
+        let pool =
+            self.memory.searches.with_max_wait(time_to_deadline.unwrap_or(Duration::MAX) / 2);
+        let validated = self.compute_and_reserve(&pool, validate);
         let ((resolved, valid, validation), memory) =
             validated.instrument(info_span!("validate")).await?;
         let (run_id, stream_improvements) = (uuid::Uuid::now_v7(), given.stream_improvements);

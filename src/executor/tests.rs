@@ -29,7 +29,7 @@ async fn a_call_near_its_deadline_gets_a_schedule_while_the_only_core_is_held() 
     let executor = Executor::new(1, Capacity::default(), Limits::default(), Memory::new(1 << 30));
     let (cores, control) = (executor.cores.clone(), Control::default());
     let _held = tokio::task::block_in_place(|| cores.acquire_core(&control, false));
-    let end = Instant::now() + std::time::Duration::from_hours(1);
+    let end = Instant::now() + Duration::from_hours(1);
     // So slow a validation leaves no time to search.
     let deadline = Some(CallDeadline { end, validation: end - Instant::now() });
     let last = last_event(&executor, SearchRequest { deadline, ..request(&executor) }).await;

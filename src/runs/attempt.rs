@@ -31,6 +31,7 @@ const RENEWALS_PER_LEASE: u32 = 4;
 const MAX_RENEWAL_INTERVAL: Duration = Duration::from_secs(1);
 /// For loading the run and saving its outcome, while the database is unavailable.
 const RETRY_INTERVAL: Duration = Duration::from_millis(500);
+const MAX_LOAD_FAILURES: u32 = 8;
 
 struct Attempt {
     replica: Arc<Replica>,
@@ -66,7 +67,7 @@ pub async fn run_attempt(replica: Arc<Replica>, active_run: Arc<ActiveRun>, row:
         // If `search` returned early with an error, the search's threads are still running.
         attempt.active_run.search_control.stop();
         match (attempt.save_outcome(&outcome).await, &outcome) {
-            (Ok(()), Err(error @ Error::BeyondReplica(_))) => {
+            (Ok(()), Err(error @ (Error::BeyondReplica(_) | Error::DatabaseUnavailable(_)))) => {
                 attempt.replica.declined.add(&row.run.id, attempt.applied_revision, error)
             }
             (Ok(()), _) => {}
@@ -127,19 +128,17 @@ impl Attempt {
     /// Keeps renewing the lease, because a large problem can take long to load or to get memory.
     async fn load(&mut self, run: &proto::Run) -> Result<SearchRequest> {
         let (replica, threads) = (self.replica.clone(), self.active_run.threads);
-        let mut loading = std::pin::pin!(async {
-            loop {
-                match replica.load_search(run, threads).await {
-                    Err(Error::DatabaseUnavailable(_)) => sleep(RETRY_INTERVAL).await,
-                    result => return result,
-                }
-            }
-        });
+        let mut loading = std::pin::pin!(load_with_retries(&replica, run, threads));
         loop {
             tokio::select! {
                 request = &mut loading => return request,
                 () = replica.shutdown.cancelled() => return Err(Error::ShuttingDown),
-                () = sleep(self.renewal_interval()) => ignore_unavailable(self.save(|_, _| ()).await)?,
+                () = sleep(self.renewal_interval()) => {}
+            }
+            ignore_unavailable(self.save(|_, _| ()).await)?;
+            if replica.store.run_row(&run.id).await.is_ok_and(|row| row.stop_requests > 0) {
+                // As at shutdown, the lease is given up. That ends a run which is asked to stop.
+                return Err(Error::ShuttingDown);
             }
         }
     }
@@ -181,7 +180,12 @@ impl Attempt {
                 }
             }
             // Nothing is wrong with the run, so it waits for another replica or a later attempt.
-            Err(Error::BeyondReplica(_) | Error::OutOfMemory { .. } | Error::ShuttingDown) => {
+            Err(
+                Error::BeyondReplica(_)
+                | Error::DatabaseUnavailable(_)
+                | Error::OutOfMemory { .. }
+                | Error::ShuttingDown,
+            ) => {
                 if has_started_search {
                     row.release_lease(now)
                 } else {
@@ -245,6 +249,24 @@ impl Attempt {
 
     fn renewal_interval(&self) -> Duration {
         self.replica.settings.lease / RENEWALS_PER_LEASE
+    }
+}
+
+/// Waits out an outage. If the database works, but not for this run, the run must not hold up others.
+async fn load_with_retries(
+    replica: &Replica,
+    run: &proto::Run,
+    threads: usize,
+) -> Result<SearchRequest> {
+    let mut failures = 0;
+    loop {
+        match replica.load_search(run, threads).await {
+            Err(Error::DatabaseUnavailable(_)) if failures < MAX_LOAD_FAILURES => {
+                sleep(RETRY_INTERVAL).await;
+                failures += u32::from(replica.store.database.health().takes_small_writes());
+            }
+            result => return result,
+        }
     }
 }
 

@@ -1,15 +1,25 @@
 //! The queued runs that this replica cannot do, and so leaves to other replicas.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    time::{Duration, Instant},
+};
 
 use parking_lot::Mutex;
 
 use crate::{error::Error, telemetry::metrics::METRICS};
 
-/// Holds the revision at which each run was declined. After a control, which may have changed the
-/// run's options, the run is tried again.
+/// A run that could not be read is tried again after this long.
+const UNREADABLE_RETRY_INTERVAL: Duration = Duration::from_mins(1);
+
 #[derive(Default)]
-pub struct DeclinedRuns(Mutex<HashMap<String, i64>>);
+pub struct DeclinedRuns(Mutex<HashMap<String, Declined>>);
+
+struct Declined {
+    /// After a control, which may have changed the run's options, the run is tried again.
+    revision: i64,
+    until: Option<Instant>,
+}
 
 impl DeclinedRuns {
     pub fn add(&self, run_id: &str, revision: i64, error: &Error) {
@@ -23,9 +33,11 @@ impl DeclinedRuns {
         tracing::warn!(
             run_id,
             reason,
-            "this replica leaves the run to one with higher limits or a newer release"
+            "this replica cannot do the run, and leaves it in the queue"
         );
-        self.0.lock().insert(run_id.into(), revision);
+        let may_pass = matches!(error, Error::DatabaseUnavailable(_));
+        let until = may_pass.then(|| Instant::now() + UNREADABLE_RETRY_INTERVAL);
+        self.0.lock().insert(run_id.into(), Declined { revision, until });
     }
 
     pub fn count(&self) -> usize {
@@ -40,7 +52,8 @@ impl DeclinedRuns {
             let queued: HashSet<&String> = head.iter().map(|(id, _)| id).collect();
             declined.retain(|id, _| queued.contains(id));
         }
-        head.retain(|(id, revision)| declined.get(id) != Some(revision));
+        declined.retain(|_, it| it.until.is_none_or(|until| Instant::now() < until));
+        head.retain(|(id, revision)| declined.get(id).is_none_or(|it| it.revision != *revision));
         METRICS.declined_runs.record((length - head.len()) as u64, &[]);
     }
 }

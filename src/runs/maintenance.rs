@@ -23,10 +23,11 @@ pub async fn run_forever(replica: Arc<Replica>) {
     let grace_period = replica.settings.lease / 2;
     let mut grace_period_end = Instant::now();
     loop {
-        let (started, is_up) = (Instant::now(), replica.store.database.health().is_up());
+        let (started, can_renew) =
+            (Instant::now(), replica.store.database.health().takes_small_writes());
         // The database's errors are logged where they occur.
-        let result = replica.run_maintenance(is_up && started >= grace_period_end).await;
-        if !is_up || result.is_err() || started.elapsed() > grace_period {
+        let result = replica.run_maintenance(can_renew && started >= grace_period_end).await;
+        if !can_renew || result.is_err() || started.elapsed() > grace_period {
             grace_period_end = Instant::now() + grace_period;
         }
         sleep(MAINTENANCE_INTERVAL).await;

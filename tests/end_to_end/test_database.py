@@ -1,13 +1,14 @@
 """Databases that fail, rows that are locked or damaged, and how the server connects."""
 
 import os
+import resource
 import stat
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from database_faults import FAULTS, wait_until_failing, wait_until_up
+from database_faults import FAULTS, MAX_FILE_BYTES, create_large_run, wait_until_failing, wait_until_up
 from databases import Postgres, PostgresServer, Sqlite
 from harness import BINARY, ROOT, TIMEOUT, eventually, free_port, http_get, make_certificates, run
 from proxies import Relay, is_listening
@@ -61,6 +62,35 @@ def test_a_damaged_sqlite_file_fails_until_it_is_whole_again(tmp_path):
             os.pwrite(file.fileno(), whole, (page - 1) * size)
             wait_until_up(replica)
             replica.assert_valid(replica.get(id))
+
+
+def test_a_problem_on_a_damaged_page_holds_up_no_other_run(tmp_path):
+    database, marker = Sqlite(tmp_path), "marker" * 10_000
+    with Replica(database, runs_threads=0) as replica:
+        problem = job_shop(2, 2) | {"name": "n" * 300 + marker}
+        bad = replica.call("CreateRun", problem=problem, options=BRIEF).run.id
+        good = replica.create(BRIEF)
+    database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    content, size = bytearray(database.path.read_bytes()), int(database.value("PRAGMA page_size"))
+    page = (content.index(b"marker" * 600) // size + 1) * size
+    content[page : page + 4] = b"\x7f" * 4  # The link to the blob's next page.
+    database.path.write_bytes(content)
+    with Replica(database) as replica:
+        replica.assert_valid(replica.wait_for_end(good))
+        assert state(replica.call("StopRun", id=bad).run) == "STOPPED"
+        wait_until_failing(replica, "damaged")
+
+
+def test_a_disk_with_little_room_does_not_keep_runs_from_being_recovered(tmp_path):
+    database = Sqlite(tmp_path)
+    with Replica(database, runs_lease="1s") as peer:
+        id = peer.wait_for_progress(peer.create()).id
+        with Replica(database, runs_threads=0, runs_lease="1s") as replica:
+            resource.prlimit(replica.process.pid, resource.RLIMIT_FSIZE, (MAX_FILE_BYTES,) * 2)
+            create_large_run(replica)
+            peer.process.kill()
+            replica.wait_until(id, lambda run: state(run) == "QUEUED")
+            assert replica.metric("shopwright_database_up") == 0
 
 
 def test_a_damaged_row_fails_its_own_run_and_blocks_nothing(database):

@@ -1,5 +1,6 @@
 """Calls share, queue for and give up the server's memory. benches/memory.py measures the process."""
 
+import resource
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 
@@ -67,15 +68,49 @@ def test_large_searches_take_turns_and_a_small_one_does_not_wait(tmp_path):
     with Replica(Sqlite(tmp_path), memory_bytes=8 * MEMORY) as replica:
         first = replica.stub().Solve(request)
         next(first)
-        with pytest.raises(grpc.RpcError) as expired:
-            next(replica.stub().Solve(request, timeout=2))
-        assert expired.value.code() == grpc.StatusCode.DEADLINE_EXCEEDED
+        with pytest.raises(grpc.RpcError) as refused:
+            next(replica.stub().Solve(request, timeout=6))
+        assert refused.value.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
         assert replica.solve({"max_generations": 1}).HasField("solution")
         second = replica.stub().Solve(request, timeout=TIMEOUT)
         first.cancel()
         assert next(second).HasField("started")
         second.cancel()
         eventually(lambda: reserved(replica, "searches") == reserved(replica, "requests") == 0)
+
+
+def small_problems_that_grow():
+    long_id, step = "x" * 250, {"modes": [{"machine": "x" * 250, "duration": 1}]}
+    yield {
+        "machines": [{"id": long_id}],
+        "jobs": [{"id": long_id, "quantity": 2e4, "lot_size": 1, "plans": [{"operations": [step]}]}],
+    }
+    hour = [{"start": {"offset": 0}, "end": {"offset": 1}}]
+    shifts = [{"start": f"{it:02}:00", "end": f"{it:02}:30"} for it in range(6)]
+    problem = job_shop(2, 300) | {"time_unit": "TIME_UNIT_HOURS", "calendars": [{"id": "c", "shifts": shifts}]}
+    problem["machines"] = [it | {"calendar": "c", "downtime": hour} for it in problem["machines"]]
+    problem["jobs"][0]["release"] = {"offset": 700 * 24}
+    yield problem | {"start_time": "2027-01-04T00:00:00Z"}
+
+
+@pytest.mark.parametrize("problem", small_problems_that_grow(), ids=["long ids", "calendars"])
+def test_a_search_reserves_for_what_its_problem_grows_to(server, problem):
+    problem = problem | {"objective": {"total_flow_time": 1}}
+    request = ParseDict({"problem": problem, "options": ENDLESS}, api.SolveRequest())
+    search = server.stub().Solve(request)
+    next(search)
+    assert reserved(server, "searches") > 50 << 20
+    search.cancel()
+    eventually(lambda: reserved(server, "searches") == 0)
+
+
+def test_an_export_that_fills_the_temporary_folder_is_refused(tmp_path):
+    with Replica(Sqlite(tmp_path)) as replica:
+        request = ParseDict({"problem": PROBLEM, "format": 2}, api.ExportScheduleRequest())
+        request.schedule.CopyFrom(finished_run(replica).solution.schedule)
+        resource.prlimit(replica.process.pid, resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+        with pytest.raises(grpc.RpcError, match="temporary folder is too full"):
+            replica.stub().ExportSchedule(request)
 
 
 def test_a_paused_run_gives_its_memory_to_a_queued_one(tmp_path):

@@ -25,7 +25,7 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: "The database refuses writes, and will not recover by itself: {{ $labels.cause }}."
+          summary: "The database refuses writes until someone repairs it: {{ $labels.cause }}."
           description: The server's log has the error and the remedy. Once that is done, it carries on.
 
       - alert: ShopwrightRunsDeclined

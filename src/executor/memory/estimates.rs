@@ -3,7 +3,7 @@
 
 use crate::{
     import::Book,
-    model::Problem,
+    model::{Operation, Problem, Ticks, ids_of},
     proto::{ExportFormat, Footprint, Limits},
     search::Options,
 };
@@ -23,7 +23,33 @@ pub fn evaluation(problem: &Problem) -> usize {
     200 * problem.operations.len()
         + 50 * problem.modes.len()
         + 16 * setup_entries
-        + 600 * problem.operation_count()
+        + (500 + 5 * id_bytes_per_row(problem)) * problem.operation_count()
+        + open_time(problem)
+}
+
+/// Every row of a solution repeats its ids, and several copies of a solution may be on their way.
+fn id_bytes_per_row(problem: &Problem) -> usize {
+    let own_ids = |it: &Operation| {
+        let job = &problem.jobs[problem.lots[it.lot].job];
+        job.name.len() + problem.plans[it.plan].name.len() + it.name.len()
+    };
+    let machine = problem.machines.iter().map(|it| it.name.len()).max().unwrap_or(0);
+    machine
+        + problem.operations.iter().map(own_ids).sum::<usize>() / problem.operations.len().max(1)
+}
+
+/// Calendars are expanded as far as a schedule reaches, which is guessed from the busiest machine.
+fn open_time(problem: &Problem) -> usize {
+    const ELAPSED_PER_WORKING_TIME: Ticks = 5;
+    let mut loads = vec![0; problem.machines.len()];
+    for modes in ids_of(&problem.operations).map(|it| problem.modes_of(it)) {
+        modes.iter().for_each(|it| loads[it.machine] += it.duration / modes.len() as Ticks);
+    }
+    let dates = problem.jobs.iter().flat_map(|job| job.due.into_iter().chain([job.release]));
+    let last_date =
+        dates.chain(problem.pins.iter().map(|it| it.placement.end)).fold(problem.now, Ticks::max);
+    let end = last_date + ELAPSED_PER_WORKING_TIME * loads.into_iter().max().unwrap_or(0);
+    problem.availabilities.iter().map(|it| it.bytes_until(end)).sum()
 }
 
 pub fn export(problem: &Problem, format: ExportFormat) -> usize {

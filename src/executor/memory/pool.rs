@@ -24,6 +24,7 @@ const RETRY_AFTER: Duration = Duration::from_secs(10);
 pub struct MemoryPool {
     small: Arc<Partition>,
     large: Arc<Partition>,
+    max_wait: Duration,
 }
 
 struct Partition {
@@ -50,7 +51,12 @@ impl MemoryPool {
         METRICS.memory_reserved.add(0, &label);
         METRICS.memory_refused.add(0, &label);
         let partition = || Arc::new(Partition { usage: Default::default(), label: label.clone() });
-        Self { small: partition(), large: partition() }
+        Self { small: partition(), large: partition(), max_wait: MAX_WAIT }
+    }
+
+    /// The same pool, for a caller that can wait no longer than this.
+    pub fn with_max_wait(&self, max_wait: Duration) -> Self {
+        Self { max_wait: max_wait.min(MAX_WAIT), ..self.clone() }
     }
 
     pub(super) fn set_capacity(&self, capacity: usize) {
@@ -77,7 +83,7 @@ impl MemoryPool {
                 _ = changes.changed().await;
             }
         };
-        match timeout(MAX_WAIT, wait).await {
+        match timeout(self.max_wait, wait).await {
             Ok(()) => Ok(reservation),
             Err(_) => Err(reservation.refusal()),
         }

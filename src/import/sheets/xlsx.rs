@@ -2,7 +2,11 @@
 //!
 //! It is here, and not in `export`, because `import::workbook` also writes with it.
 
-use std::{collections::HashSet, io};
+use std::{
+    collections::HashSet,
+    io,
+    panic::{AssertUnwindSafe, catch_unwind},
+};
 
 use rust_xlsxwriter::{Format, FormatBorder, Workbook, Worksheet, XlsxError};
 use unicode_width::UnicodeWidthStr;
@@ -38,7 +42,7 @@ impl Book {
         let is_large = self.cells > MAX_CELLS_IN_MEMORY;
         let on_disk = is_large.then(|| self.workbook.new_worksheet_with_low_memory().ok());
         let mut sheet = on_disk.flatten().unwrap_or_default();
-        let filled = sheet.set_name(valid_name).and_then(|sheet| fill(sheet, header, rows));
+        let filled = catch_full_disk(|| fill(sheet.set_name(valid_name)?, header, rows))?;
         filled.map_err(|error| {
             io::Error::other(format!("sheet {}: {error} Choose another format.", quoted(name)))
         })?;
@@ -52,7 +56,7 @@ impl Book {
     }
 
     pub fn into_bytes(mut self) -> io::Result<Vec<u8>> {
-        self.workbook.save_to_buffer().map_err(io::Error::other)
+        catch_full_disk(|| self.workbook.save_to_buffer())?.map_err(io::Error::other)
     }
 
     fn valid_name(&mut self, name: &str) -> String {
@@ -70,6 +74,12 @@ impl Book {
         };
         (1..).map(numbered).find(&mut is_free).unwrap_or_default()
     }
+}
+
+/// The library panics if it cannot write to a temporary file.
+fn catch_full_disk<T>(write: impl FnOnce() -> T) -> io::Result<T> {
+    let message = "the temporary folder is too full for this workbook; make room, set TMPDIR, or choose another format";
+    catch_unwind(AssertUnwindSafe(write)).map_err(|_| io::Error::other(message))
 }
 
 fn fill(

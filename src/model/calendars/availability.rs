@@ -29,6 +29,14 @@ impl Availability {
         matches!(self, Self::Expanded(it) if it.is_always_open())
     }
 
+    /// About how much memory it takes once it has been asked about all times up to `time`.
+    pub fn bytes_until(&self, time: Ticks) -> usize {
+        match self {
+            Self::Expanded(it) => it.bytes_until(time),
+            Self::Joint(_) => 0,
+        }
+    }
+
     /// The open parts of `window`.
     pub fn windows_in(&self, window: Window) -> Vec<Window> {
         match self {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{
-    Calendar, CalendarHorizon, FOREVER, FULL_CYCLE, Span,
+    Calendar, CalendarHorizon, DAY, FOREVER, FULL_CYCLE, Span,
     window::{Window, intersection},
 };
 use crate::model::Ticks;
@@ -35,6 +35,17 @@ impl ExpandedCalendars {
 
     pub(super) fn is_always_open(&self) -> bool {
         self.calendars.is_empty()
+    }
+
+    pub(super) fn bytes_until(&self, time: Ticks) -> usize {
+        const BYTES_PER_WINDOW: usize = size_of::<Window>() + 2 * size_of::<Ticks>();
+        let windows_until = |&end: &Ticks| {
+            let weeks = ((end - self.horizon.start) / (7 * DAY)) as usize + 1;
+            let windows = |it: &Arc<Calendar>| weeks * it.shifts_per_week() + it.exception_count();
+            self.calendars.iter().map(windows).sum::<usize>()
+        };
+        BYTES_PER_WINDOW
+            * self.ends[..=self.tier_index(time)].iter().map(windows_until).sum::<usize>()
     }
 
     /// The open time, complete at least until `time`.
@@ -110,15 +121,18 @@ struct Tier {
 }
 
 impl Tier {
-    fn new(windows: Vec<Window>) -> Self {
+    fn new(mut windows: Vec<Window>) -> Self {
+        windows.shrink_to_fit();
         let running = |combine: fn(Ticks, Ticks) -> Ticks| {
             move |so_far: &mut Ticks, window: &Window| {
                 *so_far = combine(*so_far, window.length());
                 Some(*so_far)
             }
         };
-        let open_through = windows.iter().scan(0, running(|a, b| a + b)).collect();
-        let mut longest_from: Vec<_> = windows.iter().rev().scan(0, running(Ticks::max)).collect();
+        let [mut open_through, mut longest_from] =
+            [(); 2].map(|()| Vec::with_capacity(windows.len()));
+        open_through.extend(windows.iter().scan(0, running(|a, b| a + b)));
+        longest_from.extend(windows.iter().rev().scan(0, running(Ticks::max)));
         longest_from.reverse();
         Self { windows, open_through, longest_from }
     }
