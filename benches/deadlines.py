@@ -49,7 +49,10 @@ def main(arguments: list[str]) -> bool:
     pairs = zip(arguments[::2], arguments[1::2], strict=True)
     cases = [(f"{Path(file).name} in {it} s", request_for(file), float(it)) for file, it in pairs]
     spare = defaultdict(list)
-    with tempfile.TemporaryDirectory() as folder, Replica(Sqlite(folder), threads=2) as replica:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Replica(Sqlite(folder), threads=2, memory_bytes=2 << 30) as replica,
+    ):
         solve = replica.channel.unary_stream("/shopwright.v1.SchedulerService/Solve")
         other_search = solve(cases[-1][1])
         next(other_search)

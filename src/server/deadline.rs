@@ -7,26 +7,32 @@ use tokio::time::timeout_at;
 use tonic::Status;
 
 /// Tonic has a timer too, and would end the call as `CANCELLED`. This one must go off first.
-const HEAD_START: Duration = Duration::from_millis(5);
+const HEAD_START: Duration = Duration::from_millis(2);
 
 /// A request extension. It counts from the arrival of the headers, and so includes the upload.
 #[derive(Clone, Copy)]
 pub struct Deadline(pub Instant);
 
-/// Middleware that gives the handler its deadline, and enforces it until the response begins.
-pub async fn enforce(mut request: Request, next: Next) -> Response {
-    let (now, timeout) = (Instant::now(), timeout_of(request.headers()));
-    let Some((timeout, deadline)) = timeout.and_then(|it| Some((it, now.checked_add(it)?))) else {
+/// Adds the extension. This runs before tonic sets its timer, which middleware does not.
+pub fn attach<B>(mut request: Request<B>) -> Request<B> {
+    if let Some(end) = timeout_of(request.headers()).and_then(|it| Instant::now().checked_add(it)) {
+        request.extensions_mut().insert(Deadline(end));
+    }
+    request
+}
+
+/// Middleware that enforces the deadline until the response begins.
+pub async fn enforce(request: Request, next: Next) -> Response {
+    let Some(&Deadline(deadline)) = request.extensions().get() else {
         return next.run(request).await;
     };
-    request.extensions_mut().insert(Deadline(deadline));
-    let end = deadline - HEAD_START.min(timeout / 2);
+    let end = deadline.checked_sub(HEAD_START).unwrap_or(deadline);
     timeout_at(end.into(), next.run(request)).await.unwrap_or_else(|_| {
         Status::deadline_exceeded("the call's deadline has passed; allow more time").into_http()
     })
 }
 
-pub fn timeout_of(headers: &HeaderMap) -> Option<Duration> {
+fn timeout_of(headers: &HeaderMap) -> Option<Duration> {
     parse(headers.get("grpc-timeout")?.to_str().ok()?)
 }
 

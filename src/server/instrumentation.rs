@@ -19,7 +19,7 @@ use tonic::Code;
 use tracing::{Instrument, Span, info_span};
 use tracing_opentelemetry::OpenTelemetrySpanExt;
 
-use super::{deadline, framing, methods};
+use super::{deadline::Deadline, framing, methods};
 use crate::telemetry::{self, metrics::METRICS};
 
 /// A client gives up at its own deadline, which is earlier than the server's by the network's delay.
@@ -33,10 +33,12 @@ pub async fn record_call(request: Request, next: Next) -> Response {
         return response;
     }
     // A deadline is the usual way to stop watching, and no failure.
-    recorder.timeout.take_if(|_| recorder.method.contains("/Watch"));
+    recorder.deadline.take_if(|_| recorder.method.contains("/Watch"));
+    let mut recorder = Some(recorder);
     response.map(|body| {
         Body::new(body.map_frame(move |frame| {
-            frame.trailers_ref().map(|trailers| recorder.capture_status(trailers));
+            // The call is recorded before its client sees it end.
+            recorder.take_if(|it| frame.trailers_ref().is_some_and(|end| it.capture_status(end)));
             frame
         }))
     })
@@ -49,11 +51,11 @@ pub async fn serve_metrics(registry: Registry) -> Response {
     }
 }
 
-/// Records the call when dropped, which happens once the response has been sent or abandoned.
+/// Records the call when dropped, which happens when the response ends or is abandoned.
 struct CallRecorder {
     method: &'static str,
     started: Instant,
-    timeout: Option<Duration>,
+    deadline: Option<Deadline>,
     span: Span,
     /// `None` if the client gave up before the status was sent.
     code: Option<Code>,
@@ -70,8 +72,8 @@ impl CallRecorder {
         };
         let _ = span
             .set_parent(TraceContextPropagator::new().extract(&HeaderExtractor(request.headers())));
-        let timeout = deadline::timeout_of(request.headers());
-        Self { method, started: Instant::now(), timeout, span, code: None }
+        let deadline = request.extensions().get().copied();
+        Self { method, started: Instant::now(), deadline, span, code: None }
     }
 
     /// Stores the gRPC status in `headers`. Returns true if there is a status, which ends the call.
@@ -81,8 +83,8 @@ impl CallRecorder {
     }
 
     fn final_code(&self) -> Code {
-        let has_expired = |timeout| self.started.elapsed() + MAX_NETWORK_DELAY >= timeout;
-        self.code.unwrap_or(match self.timeout.is_some_and(has_expired) {
+        let has_expired = |Deadline(end)| Instant::now() + MAX_NETWORK_DELAY >= end;
+        self.code.unwrap_or(match self.deadline.is_some_and(has_expired) {
             true => Code::DeadlineExceeded,
             false => Code::Cancelled,
         })

@@ -11,8 +11,9 @@ use tokio::{
 use tokio_rustls::{TlsAcceptor, server::TlsStream};
 use tokio_util::sync::CancellationToken;
 use tonic::transport::{self, Server, server::TcpIncoming};
+use tower::util::MapRequestLayer;
 
-use super::reloadable::Reloadable;
+use super::{deadline, reloadable::Reloadable};
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_CONCURRENT_HANDSHAKES: usize = 512;
@@ -32,6 +33,7 @@ pub fn serve(
     let connections =
         TcpIncoming::from(listener).with_nodelay(Some(true)).with_keepalive(Some(keepalive));
     let server = Server::builder()
+        .layer(MapRequestLayer::new(deadline::attach))
         .accept_http1(true)
         .http2_keepalive_interval(Some(keepalive))
         .initial_stream_window_size(STREAM_WINDOW_BYTES)

@@ -8,7 +8,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from database_faults import FAULTS, MAX_FILE_BYTES, create_large_run, wait_until_failing, wait_until_up
+from database_faults import (
+    FAULTS,
+    MAX_FILE_BYTES,
+    create_large_run,
+    wait_until_failing,
+    wait_until_up,
+)
 from databases import Postgres, PostgresServer, Sqlite
 from harness import BINARY, ROOT, TIMEOUT, eventually, free_port, http_get, make_certificates, run
 from proxies import Relay, is_listening

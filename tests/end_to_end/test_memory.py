@@ -83,17 +83,22 @@ def small_problems_that_grow():
     long_id, step = "x" * 250, {"modes": [{"machine": "x" * 250, "duration": 1}]}
     yield {
         "machines": [{"id": long_id}],
-        "jobs": [{"id": long_id, "quantity": 2e4, "lot_size": 1, "plans": [{"operations": [step]}]}],
+        "jobs": [
+            {"id": long_id, "quantity": 2e4, "lot_size": 1, "plans": [{"operations": [step]}]}
+        ],
     }
     hour = [{"start": {"offset": 0}, "end": {"offset": 1}}]
     shifts = [{"start": f"{it:02}:00", "end": f"{it:02}:30"} for it in range(6)]
-    problem = job_shop(2, 300) | {"time_unit": "TIME_UNIT_HOURS", "calendars": [{"id": "c", "shifts": shifts}]}
+    problem = job_shop(2, 300) | {
+        "time_unit": "TIME_UNIT_SECONDS",
+        "calendars": [{"id": "c", "shifts": shifts}],
+    }
     problem["machines"] = [it | {"calendar": "c", "downtime": hour} for it in problem["machines"]]
-    problem["jobs"][0]["release"] = {"offset": 700 * 24}
+    problem["jobs"][0]["release"] = {"offset": 700 * 86400}
     yield problem | {"start_time": "2027-01-04T00:00:00Z"}
 
 
-@pytest.mark.parametrize("problem", small_problems_that_grow(), ids=["long ids", "calendars"])
+@pytest.mark.parametrize("problem", list(small_problems_that_grow()), ids=["long ids", "calendars"])
 def test_a_search_reserves_for_what_its_problem_grows_to(server, problem):
     problem = problem | {"objective": {"total_flow_time": 1}}
     request = ParseDict({"problem": problem, "options": ENDLESS}, api.SolveRequest())
