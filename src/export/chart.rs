@@ -73,6 +73,10 @@ impl Chart<'_> {
             .filter(|(name, _)| ["makespan", "tardiness"].contains(name));
         let figures = figures.map(|(name, value)| format!("{name} {value}")).join(" · ");
         let closed = ids_of(&report.problem.machines).map(|it| self.closed_time(it)).collect_vec();
+        let downtime = ids_of(&report.problem.machines)
+            .map(|it| report.problem.downtime(it, self.window))
+            .collect_vec();
+        let occurs = |periods: &[Vec<Window>]| periods.iter().any(|it| !it.is_empty());
         html! {
             svg xmlns="http://www.w3.org/2000/svg" width=(WIDTH) height=(height) viewBox=(format!("0 0 {WIDTH} {height}"))
                 role="img" aria-label={ "Gantt chart of " (title) } font-family="Helvetica, Arial, sans-serif" font-size="11" fill=(INK) {
@@ -88,10 +92,11 @@ impl Chart<'_> {
                         @for booking in lane { (self.bar(booking)) }
                         // Closed time is drawn over the bars, since work pauses during it.
                         @for &window in &closed[index] { (self.block(window, 0.0, LANE_HEIGHT, "url(#closed)")) }
+                        @for &window in &downtime[index] { (self.block(window, 0.0, LANE_HEIGHT, "url(#downtime)")) }
                         @for booking in lane { (self.label(booking, &closed[index])) }
                     }
                 }
-                (self.legend(bottom + 18.0, closed.iter().any(|it| !it.is_empty())))
+                (self.legend(bottom + 18.0, closed != downtime && occurs(&closed), occurs(&downtime)))
             }
         }
     }
@@ -155,13 +160,22 @@ impl Chart<'_> {
         } else {
             booking.job.index()
         } % COLOURS.len()];
+        let problem = self.report.problem;
+        let attributes = [
+            &problem.jobs[booking.job].attributes,
+            &problem.operations[booking.operation].attributes,
+        ];
+        let attributes = attributes.into_iter().flat_map(Attributes::iter);
         let pin_half_width = (length / 2.0).clamp(2.0, 4.0);
         html! {
             @if booking.setup_start < window.start {
                 (self.block(Window { start: booking.setup_start, end: window.start }, top, BAR_HEIGHT, "url(#setup)"))
             }
             rect x=(x) y=(top) width=(length.max(0.2)) height=(BAR_HEIGHT) fill=(colour) stroke=(INK) stroke-width=(if length < 4.0 { 0.1 } else { 0.5 }) {
-                title { (printable(&format!("{}, lot {}, operation {}: {from} to {to}", row.job, row.lot, row.operation))) }
+                title {
+                    (printable(&format!("{}, lot {}, operation {}: {from} to {to}", row.job, row.lot, row.operation)))
+                    @for (key, value) in attributes { "\n" (printable(key)) ": " (printable(value)) }
+                }
             }
             @if self.report.is_late(booking.job) { (self.block(*window, top + BAR_HEIGHT - LATE_STRIP_HEIGHT, LATE_STRIP_HEIGHT, "#9f1239")) }
             @if row.pinned { (pin(x + length / 2.0, top - 3.0, pin_half_width)) }
@@ -203,12 +217,13 @@ impl Chart<'_> {
         }
     }
 
-    fn legend(&self, y: f64, has_closed_time: bool) -> Markup {
+    fn legend(&self, y: f64, has_closed_time: bool, has_downtime: bool) -> Markup {
         let any = |test: &dyn Fn(&Booking) -> bool| self.report.lanes.iter().flatten().any(test);
         let swatch = |fill: &str| html! { rect width="24" height="14" fill=(fill) stroke=(INK) stroke-width="0.5" {} };
         let keys = [
             (any(&|it| it.setup_start < it.window.start), "setup", swatch("url(#setup)")),
             (has_closed_time, "closed", swatch("url(#closed)")),
+            (has_downtime, "downtime", swatch("url(#downtime)")),
             (
                 any(&|it| it.row.pinned),
                 "pinned",
@@ -238,6 +253,10 @@ fn patterns() -> Markup {
             pattern #closed width="5" height="5" patternUnits="userSpaceOnUse" {
                 rect width="5" height="5" fill="#eef0f3" fill-opacity="0.88" {}
                 circle cx="2.5" cy="2.5" r="0.7" fill="#9ca3af" {}
+            }
+            pattern #downtime width="6" height="6" patternUnits="userSpaceOnUse" {
+                rect width="6" height="6" fill="#fde8e8" {}
+                path d="M0 0L6 6M6 0L0 6" stroke="#b91c1c" stroke-width="0.5" {}
             }
         }
     }

@@ -1,10 +1,10 @@
 //! The tables of a report, whatever format they go into.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use itertools::Itertools;
 
-use super::{Booking, Report};
+use super::{Booking, Report, summary::printable};
 use crate::{
     import::Cell::{self, Number},
     model::*,
@@ -26,6 +26,21 @@ impl Table {
             header: columns.iter().map(|&(header, _)| header.into()).collect(),
             rows: rows.collect(),
         }
+    }
+
+    /// Adds a column, such as `job.customer`, for each key that occurs. There is an item for each row.
+    fn with_attributes<'a>(
+        mut self,
+        kind: &str,
+        items: impl Iterator<Item = &'a Attributes> + Clone,
+    ) -> Self {
+        let keys: BTreeSet<_> =
+            items.clone().flat_map(Attributes::iter).map(|(key, _)| key).collect();
+        self.header.extend(keys.iter().map(|key| format!("{kind}.{}", printable(key))));
+        for (row, item) in self.rows.iter_mut().zip(items) {
+            row.extend(keys.iter().map(|key| item.get(key).map_or(Cell::Empty, Cell::text)));
+        }
+        self
     }
 
     /// Removes the columns in which every cell is empty.
@@ -59,10 +74,12 @@ impl Report<'_> {
         )
     }
 
-    /// All operations. The columns are the same for every problem, since programs read this table.
+    /// All operations. Programs read this table, so the columns before the attributes are the same
+    /// for every problem.
     pub(super) fn operations(&self) -> Table {
-        Table::of(
-            self.lanes.iter().flatten(),
+        let bookings = self.lanes.iter().flatten();
+        let table = Table::of(
+            bookings.clone(),
             &[
                 ("job", &|it| Cell::text(&it.row.job)),
                 ("lot", &|it| Number(it.row.lot.into())),
@@ -77,7 +94,22 @@ impl Report<'_> {
                 ("end_time", &|it| self.date(it.window.end).unwrap_or_default()),
                 ("pinned", &|it| Cell::text(it.row.pinned.to_string())),
             ],
-        )
+        );
+        let machines = self.problem.machines.iter().zip(&self.lanes);
+        let machines =
+            machines.flat_map(|(it, lane)| std::iter::repeat_n(&it.attributes, lane.len()));
+        self.with_attributes_of_work(table, bookings).with_attributes("machine", machines)
+    }
+
+    fn with_attributes_of_work<'a>(
+        &self,
+        table: Table,
+        bookings: impl Iterator<Item = &'a Booking<'a>> + Clone,
+    ) -> Table {
+        let Problem { jobs, operations, .. } = self.problem;
+        table
+            .with_attributes("job", bookings.clone().map(|it| &jobs[it.job].attributes))
+            .with_attributes("operation", bookings.map(|it| &operations[it.operation].attributes))
     }
 
     pub(super) fn dispatch_list(&self, lane: &[Booking]) -> Table {
@@ -114,7 +146,7 @@ impl Report<'_> {
                 ("remark", &|it| remark(it)),
             ],
         );
-        table.without_empty_columns()
+        self.with_attributes_of_work(table, lane.iter()).without_empty_columns()
     }
 
     pub(super) fn jobs(&self) -> Table {
@@ -143,7 +175,9 @@ impl Report<'_> {
                 ("why it is late", &|(_, it)| reasons(it)),
             ],
         );
-        table.without_empty_columns()
+        table
+            .with_attributes("job", self.problem.jobs.iter().map(|it| &it.attributes))
+            .without_empty_columns()
     }
 
     pub(super) fn loads(&self) -> Table {
@@ -157,6 +191,7 @@ impl Report<'_> {
                 ("utilization (%)", &|it| Number((1e3 * it.utilization).round() / 10.0)),
             ],
         )
+        .with_attributes("machine", self.problem.machines.iter().map(|it| &it.attributes))
     }
 
     /// The nine columns of Maqsood (2012) for each machine. Durations include closed time.

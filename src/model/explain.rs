@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{calendars::Window, *};
+use super::{
+    calendars::{Window, complement, intersection},
+    *,
+};
 
 /// What a job was doing, or waiting for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,7 +15,10 @@ pub enum Cause {
     Work,
     Setup,
     Delay,
+    /// Closed time other than downtime.
     Closed,
+    MachineDown(MachineId),
+    ResourceDown(ResourceId),
     BeforeNow,
     Predecessor(JobId),
     Machine(MachineId),
@@ -146,17 +152,19 @@ impl<'a> Explainer<'a> {
             account.transfer(idle, Cause::Machine(machine), Cause::Held);
         }
 
-        let mut charge = |cause, availability, until| {
-            let open =
-                problem.open_time(availability, Window { start: account.reached, end: until });
-            account.charge(cause, account.reached + open);
+        let mut charge = |cause, availability, demands: &[Demand], until| {
+            let window = Window { start: account.reached, end: until };
+            account.charge(cause, account.reached + problem.open_time(availability, window));
             account.charge(Cause::Closed, until);
+            for (cause, time) in self.downtime_in(window, machine, demands) {
+                account.transfer(time, Cause::Closed, cause);
+            }
         };
-        charge(Cause::Machine(machine), availability, free);
-        charge(Cause::Setup, availability, set_up.map_or(free, |end| end.min(start)));
-        let availability = self.availability(placement);
-        let demands = problem.operations[operation].demands.iter();
-        let last_release = demands.filter_map(|demand| {
+        charge(Cause::Machine(machine), availability, &[], free);
+        charge(Cause::Setup, availability, &[], set_up.map_or(free, |end| end.min(start)));
+        let (availability, demands) =
+            (self.availability(placement), &problem.operations[operation].demands);
+        let last_release = demands.iter().filter_map(|demand| {
             let releases = &self.releases[demand.resource];
             Some((
                 *releases[..releases.partition_point(|&time| time <= start)].last()?,
@@ -164,15 +172,38 @@ impl<'a> Explainer<'a> {
             ))
         });
         if let Some((time, resource)) = last_release.max() {
-            charge(Cause::Resource(resource), availability, time);
+            charge(Cause::Resource(resource), availability, demands, time);
         }
         // For uninterrupted work, a window that is too short counts as closed time.
         charge(
             if problem.operations[operation].uninterrupted { Cause::Closed } else { Cause::Held },
             availability,
+            demands,
             start,
         );
-        charge(Cause::Work, availability, end);
+        charge(Cause::Work, availability, demands, end);
+    }
+
+    /// The time in `window` for which the machine, or else one of the resources, is down.
+    fn downtime_in(
+        &self,
+        window: Window,
+        machine: MachineId,
+        demands: &[Demand],
+    ) -> Vec<(Cause, Ticks)> {
+        let problem = self.problem;
+        let of_machine = (Cause::MachineDown(machine), &problem.machines[machine].downtime);
+        let of_resource = |it: &Demand| {
+            (Cause::ResourceDown(it.resource), &problem.resources[it.resource].downtime)
+        };
+        let owners = [of_machine].into_iter().chain(demands.iter().map(of_resource));
+        let (mut times, mut unexplained) = (Vec::new(), None);
+        for (cause, downtime) in owners.filter(|(_, downtime)| window.overlap(downtime) > 0) {
+            let rest: &mut Vec<_> = unexplained.get_or_insert_with(|| vec![window]);
+            times.push((cause, rest.iter().map(|it| it.overlap(downtime)).sum()));
+            *rest = intersection(rest, &complement(downtime));
+        }
+        times
     }
 
     /// A machine's idle time in a window that ends with `earlier`, the front of its queue.

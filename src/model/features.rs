@@ -111,7 +111,15 @@ impl Objective {
 
 impl Machine {
     fn features(&self) -> impl Iterator<Item = Feature> {
-        let Self { setup_table, name: _, initial_family: _, availability: _ } = self;
+        // Its downtime is part of its availability.
+        let Self {
+            setup_table,
+            name: _,
+            initial_family: _,
+            availability: _,
+            downtime: _,
+            attributes: _,
+        } = self;
         used([(Feature::Setups, setup_table.is_some())])
     }
 }
@@ -119,7 +127,7 @@ impl Machine {
 impl Resource {
     fn features(&self) -> impl Iterator<Item = Feature> {
         // A resource matters only where an operation demands it.
-        let Self { name: _, capacity: _ } = self;
+        let Self { name: _, capacity: _, downtime: _ } = self;
         used([])
     }
 }
@@ -133,6 +141,7 @@ impl Job {
             name: _,
             lots: _,
             successors: _,
+            attributes: _,
             // These matter only through the objective.
             due: _,
             weight: _,
@@ -170,6 +179,7 @@ impl Operation {
             name: _,
             lot: _,
             plan: _,
+            attributes: _,
             // A choice of machines is reported by `Problem::features`.
             modes: _,
             // It matters only on a machine with setups.

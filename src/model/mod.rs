@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of protobuf, files or threads.
 
+mod attributes;
 mod baseline;
 pub mod bounds;
 pub mod calendars;
@@ -20,6 +21,7 @@ mod setup;
 mod time;
 pub mod timing;
 
+pub use attributes::Attributes;
 pub use baseline::BaselineAssignment;
 pub use earliest_times::EarliestTimes;
 pub use features::{Feature, Features};

@@ -41,12 +41,17 @@ pub struct Machine {
     pub initial_family: Option<FamilyId>,
     /// Its calendar, less its downtime.
     pub availability: AvailabilityId,
+    /// In order, and not overlapping.
+    pub downtime: Vec<Window>,
+    pub attributes: Attributes,
 }
 
 #[derive(Clone, Debug)]
 pub struct Resource {
     pub name: String,
     pub capacity: i64,
+    /// In order, and not overlapping.
+    pub downtime: Vec<Window>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +70,7 @@ pub struct Job {
     pub due: Option<Ticks>,
     pub deadline: Option<Ticks>,
     pub weight: f64,
+    pub attributes: Attributes,
 }
 
 impl Job {
@@ -104,6 +110,7 @@ pub struct Operation {
     pub pin: Option<PinId>,
     /// When its lot must be ready to go on, because a pinned operation that follows it starts then.
     pub pin_deadline: Option<Ticks>,
+    pub attributes: Attributes,
 }
 
 /// One way to run one operation. With no duration, it does not occupy its machine.
@@ -111,6 +118,7 @@ pub struct Operation {
 pub struct Mode {
     pub operation: OperationId,
     pub machine: MachineId,
+    /// The working time of the whole lot, at its machine's efficiency.
     pub duration: Ticks,
     /// When its machine and all of its operation's resources are open.
     pub availability: AvailabilityId,
@@ -159,6 +167,10 @@ impl Problem {
     pub fn closed_time(&self, machine: MachineId, window: Window) -> Vec<Window> {
         let open = self.availability_of(machine).windows_in(window);
         intersection(&complement(&open), &[window])
+    }
+
+    pub fn downtime(&self, machine: MachineId, window: Window) -> Vec<Window> {
+        intersection(&self.machines[machine].downtime, &[window])
     }
 
     pub fn job_of(&self, operation: OperationId) -> JobId {

@@ -34,9 +34,14 @@ pub fn closed_time(
                 format!("that would be more than {MAX_PERIODS} periods; ask for less time"),
             )
         })?;
-        let edges =
-            closed.iter().flat_map(|it| [it.start, it.end]).map(|it| clock.units(it)).collect();
-        Ok(proto::ClosedTime { machine: problem.machines[machine].name.clone(), edges })
+        let edges = |windows: Vec<Window>| {
+            windows.iter().flat_map(|it| [it.start, it.end]).map(|it| clock.units(it)).collect()
+        };
+        Ok(proto::ClosedTime {
+            machine: problem.machines[machine].name.clone(),
+            edges: edges(closed),
+            downtime_edges: edges(problem.downtime(machine, window)),
+        })
     };
     Ok(proto::ListClosedTimeResponse {
         machines: ids_of(&problem.machines).map(list).collect::<Result<_, Fault>>()?,

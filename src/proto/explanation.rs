@@ -32,6 +32,7 @@ pub fn explain(
             lateness: target.map(|target| units(completion - target)),
             release: units(job.release),
             time_in_shop: units((completion - job.release).max(0)),
+            attributes: job.attributes.to_map(),
             ..Default::default()
         };
         if let Some(target) = target.filter(|&target| completion > target) {
@@ -54,6 +55,7 @@ pub fn explain(
             setups: units(load.setups),
             open: units(load.open),
             utilization: load.utilization(),
+            attributes: problem.machines[machine].attributes.to_map(),
         }
     };
     solution.machines = ids_of(&problem.machines).map(load).collect();
@@ -63,16 +65,24 @@ pub fn explain(
 }
 
 fn time_spent(problem: &Problem, (cause, ticks): (Cause, Ticks)) -> proto::TimeSpent {
+    let downtime = matches!(cause, Cause::MachineDown(_) | Cause::ResourceDown(_));
     let (cause, id) = match cause {
         Cause::Work => (proto::Cause::Work, ""),
         Cause::Setup => (proto::Cause::Setup, ""),
         Cause::Delay => (proto::Cause::Delay, ""),
         Cause::Closed => (proto::Cause::Closed, ""),
+        Cause::MachineDown(it) => (proto::Cause::Closed, &*problem.machines[it].name),
+        Cause::ResourceDown(it) => (proto::Cause::Closed, &*problem.resources[it].name),
         Cause::BeforeNow => (proto::Cause::BeforeNow, ""),
         Cause::Predecessor(job) => (proto::Cause::Predecessor, &*problem.jobs[job].name),
         Cause::Machine(machine) => (proto::Cause::Machine, &*problem.machines[machine].name),
         Cause::Resource(resource) => (proto::Cause::Resource, &*problem.resources[resource].name),
         Cause::Held => (proto::Cause::Held, ""),
     };
-    proto::TimeSpent { cause: cause.into(), id: id.into(), duration: problem.clock.units(ticks) }
+    proto::TimeSpent {
+        cause: cause.into(),
+        id: id.into(),
+        duration: problem.clock.units(ticks),
+        downtime,
+    }
 }

@@ -105,6 +105,7 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
             .unwrap_or_default()
             .into(),
         former_machine: former_machine.unwrap_or_default().into(),
+        attributes: operation.attributes.to_map(),
     }
 }
 

@@ -127,6 +127,7 @@ impl Draw {
             problem.objective = self.sometimes(0.6, Self::objective);
             problem = if self.chance(0.5) { self.add_floor(problem)? } else { problem };
             self.add_downtime(&mut problem);
+            self.add_speeds(&mut problem);
         }
         try_solve(&validate(&problem, &Limits::default()).ok()?.problem, &generations(0))
             .map(|_| problem)
@@ -184,6 +185,7 @@ impl Draw {
                 .filter(|_| self.chance(share))
                 .map(|other| format!("j{other}"))
                 .collect(),
+            ..Default::default()
         }
     }
 
@@ -219,6 +221,7 @@ impl Draw {
             machine: if self.chance(0.15) { "center".into() } else { machine },
             duration: self.sometimes(0.88, Self::time).unwrap_or(0.0),
             duration_per_unit: self.sometimes(0.2, Self::time).unwrap_or(0.0),
+            ..Default::default()
         }
     }
 

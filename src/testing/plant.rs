@@ -56,10 +56,22 @@ impl Draw {
     }
 
     pub fn add_downtime(&mut self, problem: &mut Problem) {
-        problem
-            .machines
-            .iter_mut()
-            .for_each(|machine| machine.downtime.extend(self.sometimes(0.2, Self::period)));
+        let of_machines = problem.machines.iter_mut().map(|it| &mut it.downtime);
+        for downtime in of_machines.chain(problem.resources.iter_mut().map(|it| &mut it.downtime)) {
+            downtime.extend(self.sometimes(0.2, Self::period));
+        }
+    }
+
+    pub fn add_speeds(&mut self, problem: &mut Problem) {
+        for machine in &mut problem.machines {
+            machine.efficiency =
+                self.sometimes(0.15, |draw| *[0.7, 2.0].choose(&mut draw.rng).unwrap());
+        }
+        let plans = problem.jobs.iter_mut().flat_map(|it| &mut it.plans);
+        let modes = plans.flat_map(|it| &mut it.operations).flat_map(|it| &mut it.modes);
+        for mode in modes.filter(|it| it.duration_per_unit > 0.0) {
+            mode.units_per_cycle = self.sometimes(0.3, |_| 3.0);
+        }
     }
 
     fn period(&mut self) -> Period {

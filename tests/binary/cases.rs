@@ -50,6 +50,15 @@ fn the_pilkington_lines_reach_their_optima_at_every_quantity() {
 }
 
 #[test]
+fn the_cases_of_people_and_tools_reach_their_optima() {
+    for row in include_str!("../cases/people/expected.csv").lines().skip(1) {
+        let [case, objective, ..] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let solution = run(&format!("solve tests/cases/people/{case}.json {SOLVE}")).solution();
+        assert_eq!(solution.objective.to_string(), objective, "{case}");
+    }
+}
+
+#[test]
 fn the_shop_floor_cases_give_what_is_expected() {
     for row in include_str!("../cases/shop-floor/expected.csv").lines().skip(1) {
         let [case, objective, refusal] = row.split(',').collect::<Vec<_>>()[..] else {

@@ -14,6 +14,75 @@ fn job(id: &str, machine: &str, duration: u32) -> Value {
 }
 
 #[test]
+fn downtime_is_told_from_a_night() {
+    let mut late = job("late", "lathe", 10);
+    late["due"] = json!({"offset": 1});
+    late["plans"][0]["operations"][0]["demands"] = json!([{"resource": "fitter"}]);
+    let down = |start, end| json!([{"start": {"offset": start}, "end": {"offset": end}}]);
+    let problem = json!({
+        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T08:00:00Z",
+        "calendars": [{"id": "days", "shifts": [{"start": "08:00", "end": "16:00"}]}],
+        "machines": [{"id": "lathe", "calendar": "days", "downtime": down(1, 4)}],
+        "resources": [{"id": "fitter", "capacity": 1, "downtime": down(3, 6)}],
+        "jobs": [late],
+    });
+    let outcome = run_with_input(SOLVE, &problem.to_string());
+    let time_spent = outcome.solution().jobs.remove(0).time_spent;
+    let parts: Vec<_> = time_spent.iter().map(|it| (&*it.id, it.downtime, it.duration)).collect();
+    // It works for 3 hours on Monday, and for 7 on Tuesday.
+    assert_eq!(
+        parts,
+        [("", false, 16.0), ("", false, 10.0), ("lathe", true, 3.0), ("fitter", true, 2.0)]
+    );
+    assert!(outcome.stderr.contains("16 closed, 10 work, 3 with lathe down"), "{}", outcome.stderr);
+}
+
+#[test]
+fn efficiency_divides_the_working_time_but_not_the_setup() {
+    let lathe = |id, efficiency| json!({"id": id, "workCenter": "turning", "efficiency": efficiency, "setupTable": "t", "initialFamily": "other"});
+    let problem = json!({
+        "machines": [lathe("old", 0.5), lathe("new", 1.25)],
+        "setupTables": [{"id": "t", "rules": [{"duration": 20}]}],
+        "jobs": (["a", "b", "c", "d"].map(|id| job(id, "turning", 100))),
+    });
+    let solution = run_with_input(SOLVE, &problem.to_string()).solution();
+    let loads: Vec<_> = solution.machines.iter().map(|it| (it.work, it.setups)).collect();
+    assert_eq!((solution.objective, loads), (300.0, vec![(200.0, 20.0), (240.0, 60.0)]));
+}
+
+#[test]
+fn attributes_reach_every_output() {
+    let mut order = job("A", "saw", 5);
+    order["attributes"] = json!({"customer": "=Acme <b>"});
+    order["plans"][0]["operations"][0]["attributes"] = json!({"drawing": "D-7"});
+    let problem =
+        json!({"machines": [{"id": "saw", "attributes": {"hall": "north"}}], "jobs": [order]});
+    let solution = run_with_input(SOLVE, &problem.to_string()).solution();
+    assert_eq!(solution.jobs[0].attributes["customer"], "=Acme <b>");
+    assert_eq!(solution.machines[0].attributes["hall"], "north");
+    assert_eq!(solution.schedule.unwrap().operations[0].attributes["drawing"], "D-7");
+
+    let folder = tempdir().unwrap();
+    let output = |extension| {
+        let path = folder.path().join(format!("schedule.{extension}"));
+        run_with_input(
+            &format!("solve - --max-generations 1 --output {}", path.display()),
+            &problem.to_string(),
+        );
+        fs::read_to_string(path).unwrap()
+    };
+    let csv = output("csv");
+    assert!(csv.contains("pinned,job.customer,operation.drawing,machine.hall\n"), "{csv}");
+    assert!(csv.ends_with("false,'=Acme <b>,D-7,north\n"), "{csv}");
+    assert!(output("svg").contains("\ncustomer: =Acme &lt;b&gt;\ndrawing: D-7</title>"));
+    let page = output("html");
+    assert_eq!(
+        [">job.customer<", ">operation.drawing<", ">north<"].map(|it| page.matches(it).count()),
+        [2, 1, 1]
+    );
+}
+
+#[test]
 fn a_late_job_is_explained_and_the_bottleneck_named() {
     let (mut first, mut late) = (job("first", "saw", 5), job("late", "saw", 4));
     first["deadline"] = json!({"offset": 5});
@@ -31,7 +100,7 @@ fn a_late_job_is_explained_and_the_bottleneck_named() {
     let expected = [
         (Cause::Work, "", 4.0),
         (Cause::Machine, "saw", 4.0),
-        (Cause::Closed, "", 3.0),
+        (Cause::Closed, "saw", 3.0),
         (Cause::Setup, "", 2.0),
         (Cause::Delay, "", 1.0),
     ];
@@ -45,7 +114,7 @@ fn a_late_job_is_explained_and_the_bottleneck_named() {
         (9.0, 2.0, 12.0, "saw")
     );
     assert!(
-        outcome.stderr.contains("14 since its release: 4 work, 4 waiting for saw, 3 closed"),
+        outcome.stderr.contains("14 since its release: 4 work, 4 waiting for saw, 3 with saw down"),
         "{}",
         outcome.stderr
     );

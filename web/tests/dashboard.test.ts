@@ -212,6 +212,26 @@ test("a token is asked for, and kept through a reload", async ({ page, server })
   await expect(page.getByText("There is no run here")).toBeVisible();
 });
 
+test("the chart shows downtime and attributes", async ({ page, server }) => {
+  const operation = { modes: [{ machine: "saw", duration: 5 }], attributes: { drawing: "D-7" } };
+  const problem = {
+    machines: [{ id: "saw", downtime: [{ start: { offset: 2 }, end: { offset: 4 } }] }],
+    jobs: [
+      {
+        id: "A",
+        due: { offset: 1 },
+        attributes: { customer: HTML_INJECTION },
+        plans: [{ operations: [operation] }],
+      },
+    ],
+  };
+  await page.goto(finishedRun(server, server.writeFile("plant.json", JSON.stringify(problem))));
+  await expect(card(page, "Late jobs")).toContainText("5 work, 2 with saw down");
+  await expect(page.locator(".legend-entry")).toHaveText(["downtime", "late"]);
+  await card(page, "Schedule").locator("canvas").press("ArrowRight");
+  await expect(page.getByRole("tooltip")).toContainText(`customer: ${HTML_INJECTION}drawing: D-7`);
+});
+
 test("HTML in a name is shown as text, and the chart works by keyboard and by pointer", async ({
   page,
   server,

@@ -24,6 +24,7 @@ pub fn evaluation(problem: &Problem) -> usize {
         + 50 * problem.modes.len()
         + 16 * setup_entries
         + (500 + 5 * id_bytes_per_row(problem)) * problem.operation_count()
+        + 8 * problem.attribute_bytes_in_rows()
         + open_time(problem)
 }
 

@@ -95,6 +95,9 @@ impl<'a> Summary<'a> {
 
     pub fn time_spent(&self, job: &proto::JobOutcome) -> String {
         let part = |part: &proto::TimeSpent| {
+            if part.downtime {
+                return format!("{} with {} down", number(part.duration), printable(&part.id));
+            }
             let cause = match part.cause() {
                 Cause::Work => "work",
                 Cause::Setup => "setups",

@@ -93,8 +93,8 @@ fn modes(
         let machine = builder::machine_id(tokens.integer("a machine's number", 0..=machines - 1)?);
         Ok(proto::Mode {
             machine,
-            duration: 0.0,
             duration_per_unit: tokens.non_negative("a time")?,
+            ..Default::default()
         })
     };
     (0..alternatives).map(mode).collect()

@@ -100,7 +100,7 @@ fn operation_rows<'a>(
         row,
         id: String::new(),
         family: family.clone(),
-        mode: proto::Mode { machine, duration, duration_per_unit },
+        mode: proto::Mode { machine, duration, duration_per_unit, ..Default::default() },
     };
     let machine_in = |column| match row.get(column) {
         Cell::Empty => Err(table.cell_error(

@@ -22,25 +22,24 @@ pub fn assemble(flat: FlatProblem) -> Result<(Problem, Origins), ParseError> {
         problem.objective = Some(objective);
         origins.add("objective".into(), &location);
     }
-    problem.resources = list(flat.crews, "resources", &mut origins);
+    let mut crews = Owners::new(flat.crews, ("crews", "resources"), |it| &it.id, &mut origins);
+    let downtime = flat.crew_downtime.map(|WithOwner(id, it)| WithOwner(id, it.0));
+    crews.attach(downtime, "downtime", |it| &mut it.downtime, &mut origins)?;
+    problem.resources = crews.items;
     problem.pins = list(flat.pins, "pins", &mut origins);
     let operations = list(flat.baseline, "baseline.operations", &mut origins);
     problem.baseline = (!operations.is_empty()).then_some(Schedule { operations });
 
-    let mut machines = Owners::new(flat.machines, "machines", |it| &it.id, &mut origins);
-    let downtime = Rows(
-        flat.downtime
-            .0
-            .into_iter()
-            .map(|(WithOwner(id, it), location)| (WithOwner(id, it.0), location))
-            .collect(),
-    );
+    let mut machines =
+        Owners::new(flat.machines, ("machines", "machines"), |it| &it.id, &mut origins);
+    let downtime = flat.downtime.map(|WithOwner(id, it)| WithOwner(id, it.0));
     machines.attach(downtime, "downtime", |it| &mut it.downtime, &mut origins)?;
-    let mut calendars = Owners::new(flat.calendars, "calendars", |it| &it.id, &mut origins);
+    let mut calendars =
+        Owners::new(flat.calendars, ("calendars", "calendars"), |it| &it.id, &mut origins);
     calendars.attach(flat.shifts, "shifts", |it| &mut it.shifts, &mut origins)?;
     calendars.attach(flat.closed, "closed", |it| &mut it.closed, &mut origins)?;
     calendars.attach(flat.overtime, "overtime", |it| &mut it.overtime, &mut origins)?;
-    let mut jobs = Owners::new(flat.jobs, "jobs", |it| &it.id, &mut origins);
+    let mut jobs = Owners::new(flat.jobs, ("jobs", "jobs"), |it| &it.id, &mut origins);
     jobs.attach(flat.predecessors, "predecessors", |it| &mut it.predecessors, &mut origins)?;
 
     problem.parts = routings::assemble(flat.routings, flat.demands, &mut jobs, &mut origins)?;
@@ -69,8 +68,9 @@ fn list<T>(rows: Rows<T>, path: &str, origins: &mut Origins) -> Vec<T> {
 
 /// The rows of a sheet that other sheets refer to.
 pub struct Owners<T> {
-    /// The name of the sheet, which is also the name of the problem's field.
-    name: &'static str,
+    sheet: &'static str,
+    /// The problem's field that holds the items.
+    field: &'static str,
     pub items: Vec<T>,
     by_id: HashMap<String, usize>,
 }
@@ -78,19 +78,19 @@ pub struct Owners<T> {
 impl<T> Owners<T> {
     fn new(
         rows: Rows<T>,
-        name: &'static str,
+        (sheet, field): (&'static str, &'static str),
         id: fn(&T) -> &String,
         origins: &mut Origins,
     ) -> Self {
-        let items = list(rows, name, origins);
-        Self { name, by_id: items.iter().map(id).cloned().zip(0..).collect(), items }
+        let items = list(rows, field, origins);
+        Self { sheet, field, by_id: items.iter().map(id).cloned().zip(0..).collect(), items }
     }
 
     pub fn find(&self, id: &str, location: &str) -> Result<usize, ParseError> {
         let unknown = || {
             ParseError::within(
                 location,
-                format!("the sheet \"{}\" has no {}; add it there", self.name, quoted(id)),
+                format!("the sheet \"{}\" has no {}; add it there", self.sheet, quoted(id)),
             )
         };
         self.by_id.get(id).copied().ok_or_else(unknown)
@@ -106,7 +106,7 @@ impl<T> Owners<T> {
         for (WithOwner(id, item), location) in rows.0 {
             let owner = self.find(&id, &location)?;
             let list = list(&mut self.items[owner]);
-            origins.add(format!("{}[{owner}].{field}[{}]", self.name, list.len()), &location);
+            origins.add(format!("{}[{owner}].{field}[{}]", self.field, list.len()), &location);
             list.push(item);
         }
         Ok(())

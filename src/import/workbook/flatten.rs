@@ -38,6 +38,11 @@ pub fn flatten(mut problem: Problem) -> FlatProblem {
             .iter()
             .flat_map(|table| with_owner(&table.id, table.matrix.iter().flat_map(cells)))
             .collect(),
+        crew_downtime: problem
+            .resources
+            .iter()
+            .flat_map(|it| with_owner(&it.id, it.downtime.iter().copied().map(CrewDowntime)))
+            .collect(),
         crews: take(&mut problem.resources).into_iter().collect(),
         objective: problem.objective.into_iter().collect(),
         pins: take(&mut problem.pins).into_iter().collect(),
@@ -101,8 +106,7 @@ fn routings(problem: &Problem) -> (Vec<RoutingRow>, Vec<(OperationKey, Demand)>)
                     operation: id(&operation.id, position),
                     ..owner.clone()
                 };
-                let Operation { family, delay_after, uninterrupted, .. } = operation.clone();
-                let bare = Operation { family, delay_after, uninterrupted, ..Default::default() };
+                let bare = without_lists(operation);
                 let routing_row = |mode: &Mode| RoutingRow {
                     key: key.clone(),
                     mode: mode.clone(),

@@ -41,8 +41,14 @@ pub fn write(problem: &proto::Problem) -> io::Result<Vec<u8>> {
     let mut value_format = ValueFormat::of(iter::empty(), iter::empty(), false, &Hints::default());
     value_format.zone = problem.zone();
     let (mut book, mut flat) = (Book::default(), flatten::flatten(problem.clone()));
-    let remark = ("# ...", "A sheet or a column whose name begins with # is for your own notes.");
-    let guide = flat.all().into_iter().map(|(name, purpose, _)| (name, purpose)).chain([remark]);
+    let remarks = [
+        (
+            "@ ...",
+            "On jobs, routings and machines, a column such as @customer holds an attribute, which results show.",
+        ),
+        ("# ...", "A sheet or a column whose name begins with # is for your own notes."),
+    ];
+    let guide = flat.all().into_iter().map(|(name, purpose, _)| (name, purpose)).chain(remarks);
     book.add(
         GUIDE,
         &["sheet", "what it holds"],

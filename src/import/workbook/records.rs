@@ -1,6 +1,9 @@
 //! A sheet with a record in each row, and a field in each column.
 
-use std::io;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io,
+};
 
 use itertools::Itertools;
 
@@ -12,14 +15,36 @@ use crate::import::{
     values::ValueFormat,
 };
 
+/// A column whose header starts with this holds the attribute that the rest of the header names.
+const ATTRIBUTE_MARK: char = '@';
+
+pub type AttributeMap = BTreeMap<String, String>;
+
 pub trait Record: Default {
     /// Each field with its column's header. Reading and writing both use this list.
     fn fields(&mut self) -> Vec<(&'static str, &mut dyn CellValue)>;
+
+    fn attributes(&mut self) -> Option<&mut AttributeMap> {
+        None
+    }
 }
 
 /// Records, each with the location that it was read from.
 #[derive(Default)]
 pub struct Rows<T>(pub Vec<(T, String)>);
+
+impl<T> Rows<T> {
+    pub fn map<U>(self, convert: impl Fn(T) -> U) -> Rows<U> {
+        Rows(self.0.into_iter().map(|(record, location)| (convert(record), location)).collect())
+    }
+}
+
+/// What a column holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Column<'a> {
+    Field(usize),
+    Attribute(&'a str),
+}
 
 impl<T> FromIterator<T> for Rows<T> {
     fn from_iter<I: IntoIterator<Item = T>>(records: I) -> Self {
@@ -35,10 +60,19 @@ pub trait SheetRecords {
 
 impl<T: Record> SheetRecords for Rows<T> {
     fn write(&mut self, name: &str, book: &mut Book, value_format: &ValueFormat) -> io::Result<()> {
+        let maps = self.0.iter_mut().filter_map(|(record, _)| record.attributes());
+        let keys: BTreeSet<String> = maps.flat_map(|map| map.keys().cloned()).collect();
         let cells = |(record, _): &mut (T, _)| {
-            record.fields().iter().map(|(_, it)| it.to_cell(value_format)).collect()
+            let mut cells =
+                record.fields().iter().map(|(_, it)| it.to_cell(value_format)).collect_vec();
+            if let Some(map) = record.attributes() {
+                cells.extend(keys.iter().map(|key| map.get(key).map_or(Cell::Empty, Cell::text)));
+            }
+            cells
         };
-        book.add(name, &headers::<T>(), self.0.iter_mut().map(cells))
+        let marked = keys.iter().map(|key| format!("{ATTRIBUTE_MARK}{key}"));
+        let header = headers::<T>().into_iter().map(String::from).chain(marked).collect_vec();
+        book.add(name, &header, self.0.iter_mut().map(cells))
     }
 
     fn read(&mut self, sheet: &Sheet, value_format: &ValueFormat) -> Result<(), ParseError> {
@@ -52,7 +86,12 @@ impl<T: Record> SheetRecords for Rows<T> {
         for (column, title) in
             titles.iter().enumerate().filter(|(_, it)| !it.is_empty() && !is_notes(it))
         {
-            let field = known.iter().position(|it| key(it) == key(title));
+            let field = match title.trim().strip_prefix(ATTRIBUTE_MARK) {
+                Some(name) if T::default().attributes().is_some() => {
+                    Some(Column::Attribute(name.trim()))
+                }
+                _ => known.iter().position(|it| key(it) == key(title)).map(Column::Field),
+            };
             if field.is_none() {
                 return Err(cell_error(header, column, unknown_name("column", title, &known)));
             } else if fields.contains(&field) {
@@ -63,7 +102,7 @@ impl<T: Record> SheetRecords for Rows<T> {
         self.0.clear();
         for row in rows {
             let (mut record, mut is_filled) = (T::default(), false);
-            let mut slots = record.fields();
+            let (mut slots, mut attributes) = (record.fields(), AttributeMap::new());
             for (column, cell) in row
                 .filled()
                 .filter(|&(column, _)| !titles.get(column).is_some_and(|it| is_notes(it)))
@@ -73,10 +112,17 @@ impl<T: Record> SheetRecords for Rows<T> {
                     .copied()
                     .flatten()
                     .ok_or("this cell has no header; add one, or clear it".to_owned());
-                field
-                    .and_then(|it| slots[it].1.read(cell, value_format))
-                    .map_err(|it| cell_error(row, column, it))?;
+                let read = |field| match field {
+                    Column::Field(index) => slots[index].1.read(cell, value_format),
+                    Column::Attribute(key) => {
+                        attributes.entry(key.into()).or_default().read(cell, value_format)
+                    }
+                };
+                field.and_then(read).map_err(|it| cell_error(row, column, it))?;
                 is_filled = true;
+            }
+            if let Some(map) = record.attributes() {
+                *map = attributes;
             }
             self.0.extend(is_filled.then(|| (record, sheet.location(row.number))));
         }

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::{
     assemble::Owners,
     records::Rows,
-    schema::{OperationKey, RoutingRow},
+    schema::{OperationKey, RoutingRow, without_lists},
 };
 use crate::{
     import::{Origins, ParseError, sheets::Cell},
@@ -48,11 +48,8 @@ pub fn assemble(
         let (_, draft) = drafts
             .entry(id.to_string())
             .or_insert_with(|| (id, Draft { operation: operation.clone(), ..Draft::default() }));
-        let attributes = |it: &Operation| (it.family.clone(), it.delay_after, it.uninterrupted);
-        if operation != Operation::default()
-            && attributes(&operation) != attributes(&draft.operation)
-        {
-            let remedy = "an alternative must have the family, delay and uninterrupted of its step's first row; change one";
+        if operation != Operation::default() && operation != without_lists(&draft.operation) {
+            let remedy = "an alternative must have the family, delay, uninterrupted and attributes of its step's first row; change one";
             return Err(ParseError::within(location, remedy));
         }
         draft.operation.modes.push(mode);

@@ -2,7 +2,7 @@
 
 use super::{
     field::CellValue,
-    records::{Record, Rows, SheetRecords},
+    records::{AttributeMap, Record, Rows, SheetRecords},
 };
 use crate::{import::sheets::Cell, proto::*};
 
@@ -33,8 +33,16 @@ pub struct RoutingRow {
     pub operation: Operation,
 }
 
+/// The part of an operation that a [`RoutingRow`] holds.
+pub fn without_lists(operation: &Operation) -> Operation {
+    Operation { id: String::new(), modes: Vec::new(), demands: Vec::new(), ..operation.clone() }
+}
+
 #[derive(Default)]
 pub struct Downtime(pub Period);
+
+#[derive(Default)]
+pub struct CrewDowntime(pub Period);
 
 #[derive(Default)]
 pub struct SetupRow {
@@ -44,11 +52,15 @@ pub struct SetupRow {
 }
 
 macro_rules! records {
-    ($($type:ty { $($header:literal: $($path:tt).+),* })*) => {$(
+    ($($type:ty { $($header:literal: $($path:tt).+),* $(; @ $($map:tt).+)? })*) => {$(
         impl Record for $type {
             fn fields(&mut self) -> Vec<(&'static str, &mut dyn CellValue)> {
                 vec![$(($header, &mut self.$($path).+)),*]
             }
+
+            $(fn attributes(&mut self) -> Option<&mut AttributeMap> {
+                Some(&mut self.$($map).+)
+            })?
         }
     )*};
 }
@@ -60,17 +72,18 @@ records! {
     }
     Job {
         "job": id, "part": part, "quantity": quantity, "lot size": lot_size, "release": release, "due": due,
-        "deadline": deadline, "weight": weight
+        "deadline": deadline, "weight": weight; @ attributes
     }
     RoutingRow {
         "part": key.part, "job": key.job, "plan": key.plan, "operation": key.operation, "machine": mode.machine,
         "duration": mode.duration, "duration per unit": mode.duration_per_unit, "family": operation.family,
-        "delay after": operation.delay_after, "uninterrupted": operation.uninterrupted
+        "delay after": operation.delay_after, "uninterrupted": operation.uninterrupted,
+        "units per cycle": mode.units_per_cycle; @ operation.attributes
     }
     WithOwner<String> { "job": 0, "predecessor": 1 }
     Machine {
         "machine": id, "work center": work_center, "calendar": calendar, "setup table": setup_table,
-        "initial family": initial_family
+        "initial family": initial_family, "efficiency": efficiency; @ attributes
     }
     WithOwner<Downtime> { "machine": 0, "start": 1 .0.start, "end": 1 .0.end }
     Calendar { "calendar": id, "time zone": time_zone }
@@ -78,6 +91,7 @@ records! {
     WithOwner<Period> { "calendar": 0, "start": 1 .start, "end": 1 .end }
     WithOwner<SetupRow> { "setup table": 0, "from": 1 .from, "to": 1 .to, "duration": 1 .duration }
     Resource { "crew": id, "capacity": capacity, "calendar": calendar }
+    WithOwner<CrewDowntime> { "crew": 0, "start": 1 .0.start, "end": 1 .0.end }
     (OperationKey, Demand) {
         "part": 0 .part, "job": 0 .job, "plan": 0 .plan, "operation": 0 .operation, "crew": 1 .resource,
         "amount": 1 .amount
@@ -94,7 +108,8 @@ records! {
     ScheduledOperation {
         "job": job, "lot": lot, "plan": plan, "operation": operation, "machine": machine, "quantity": quantity,
         "start": start, "end": end, "setup duration": setup_duration, "start time": start_time, "end time": end_time,
-        "pinned": pinned, "moved by": moved_by, "former machine": former_machine, "former plan": former_plan
+        "pinned": pinned, "moved by": moved_by, "former machine": former_machine, "former plan": former_plan;
+        @ attributes
     }
 }
 
@@ -129,6 +144,7 @@ sheets! {
     setups: WithOwner<SetupRow>, "setups", "Changeovers between families. An empty from or to stands for any.";
     matrices: WithOwner<SetupRow>, "setup matrices", "Changeovers as full tables, with a row for every pair of families.";
     crews: Resource, "crews", "Operators, tools and fixtures, and how many there are of each.";
+    crew_downtime: WithOwner<CrewDowntime>, "crew downtime", "Leave, and repairs of tools.";
     demands: (OperationKey, Demand), "demands", "What a step needs besides its machine.";
     objective: Objective, "objective", "One row of weights. With none: tardiness where jobs are due, or else makespan.";
     pins: Pin, "pins", "Work that is done, running or fixed, and may not move.";

@@ -15,17 +15,19 @@ fn read_back(content: &[u8]) -> Result<proto::Problem, String> {
 
 fn problem_with_every_field() -> Value {
     let period = json!({"start": {"offset": 0.0}, "end": {"time": "2027-10-31T00:30:00Z"}});
-    let mode = json!({"machine": "=1+1", "duration": 1.5, "durationPerUnit": 2.0});
+    let mode =
+        json!({"machine": "=1+1", "duration": 1.5, "durationPerUnit": 2.0, "unitsPerCycle": 4.0});
+    let attributes = json!({"Kunde 北": "007", "machine": "=A1"});
     let operation = json!({
         "id": "1", "modes": [mode, {"machine": "007"}], "family": "f", "delayAfter": 1.0, "uninterrupted": true,
-        "demands": [{"resource": "r", "amount": 2}],
+        "demands": [{"resource": "r", "amount": 2}], "attributes": attributes,
     });
     let plans = json!([{"id": "z", "operations": [operation, {"modes": [mode]}]}, {"operations": [operation]}]);
     let moment = json!({"time": "2027-07-01T22:00:00Z"});
     let row = json!({
         "job": "j", "lot": 1, "plan": "z", "operation": "1", "machine": "m", "quantity": 1.0, "start": 0.0, "end": 1.0,
         "setupDuration": 1.0, "startTime": "2027-01-01T00:00:00.250Z", "endTime": "2027-01-01T00:00:59Z", "pinned": true,
-        "movedBy": -1.0, "formerMachine": "n", "formerPlan": "2",
+        "movedBy": -1.0, "formerMachine": "n", "formerPlan": "2", "attributes": attributes,
     });
     let weights = json!({
         "makespan": 1.0, "totalTardiness": 2.0, "maxTardiness": 3.0, "lateJobs": 4.0, "totalFlowTime": 5.0,
@@ -34,20 +36,24 @@ fn problem_with_every_field() -> Value {
     });
     let job = json!({
         "id": " j ", "part": "p", "plans": plans, "quantity": 3.0, "lotSize": 2.0, "release": moment, "due": moment,
-        "deadline": moment, "weight": 0.0, "predecessors": ["a,b", "c"],
+        "deadline": moment, "weight": 0.0, "predecessors": ["a,b", "c"], "attributes": attributes,
     });
     let shift =
         json!({"days": ["WEEKDAY_SUNDAY", "WEEKDAY_MONDAY"], "start": "06:00", "end": "24:00"});
     json!({
         "name": "Fräse 北", "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-01T05:00:00Z", "timeZone": "Europe/Berlin",
-        "machines": [{"id": "m", "workCenter": "w", "calendar": "c", "downtime": [period], "setupTable": "t", "initialFamily": "f"}],
+        "machines": [{
+            "id": "m", "workCenter": "w", "calendar": "c", "downtime": [period], "setupTable": "t", "initialFamily": "f",
+            "efficiency": 0.8, "attributes": attributes,
+        }],
         "parts": [{"id": "p", "plans": plans}], "jobs": [job],
         "setupTables": [
             {"id": "s", "matrix": {"families": ["g", "f"], "durations": [0.0, 1.0, 2.0, 3.0]}},
             {"id": "t", "rules": [{"from": "f", "to": "g", "duration": 1.0}, {}]},
         ],
         "calendars": [{"id": "c", "shifts": [shift], "closed": [period], "overtime": [period], "timeZone": "UTC"}],
-        "resources": [{"id": "r", "capacity": 2, "calendar": "c"}], "sameJobOrder": true, "objective": weights, "now": moment,
+        "resources": [{"id": "r", "capacity": 2, "calendar": "c", "downtime": [period]}],
+        "sameJobOrder": true, "objective": weights, "now": moment,
         "pins": [{"job": "j", "lot": 1, "plan": "z", "operation": "1", "machine": "m", "start": moment, "end": moment}],
         "baseline": {"operations": [row]},
     })
@@ -66,7 +72,7 @@ fn every_field_of_a_problem_survives_a_round_trip() {
             it.full_name().starts_with("shopwright") && seen.insert(it.full_name().to_owned())
         }) {
             assert!(text.contains(&format!("\"{}\":", field.json_name())), "{}", field.full_name());
-            pending.extend(field.kind().as_message().cloned());
+            pending.extend(field.kind().as_message().filter(|it| !it.is_map_entry()).cloned());
         }
     }
 }

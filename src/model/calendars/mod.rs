@@ -15,7 +15,7 @@ pub use availability::{Availability, Span};
 pub use calendar::{Calendar, CalendarHorizon, Shift};
 pub use expanded::ExpandedCalendars;
 pub use joint::JointCalendars;
-pub use window::{FOREVER, Window, complement, intersection};
+pub use window::{FOREVER, Window, complement, intersection, union};
 
 use super::Ticks;
 

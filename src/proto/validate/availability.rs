@@ -29,8 +29,8 @@ pub type CalendarIndex = usize;
 #[derive(Default)]
 pub struct CalendarSets {
     calendars: Vec<Arc<Calendar>>,
-    /// The calendar of each resource, if it has one.
-    pub resource_calendars: Vec<Option<CalendarIndex>>,
+    /// By resource: its calendar and its downtime, if it has them.
+    pub resource_calendars: Vec<Vec<CalendarIndex>>,
     sets: Vec<CalendarSet>,
     ids: HashMap<Vec<CalendarIndex>, AvailabilityId>,
 }
@@ -72,7 +72,7 @@ impl CalendarSets {
     ) -> AvailabilityId {
         let mut calendars = demands
             .iter()
-            .filter_map(|demand| self.resource_calendars[demand.resource])
+            .flat_map(|demand| self.resource_calendars[demand.resource].iter().copied())
             .collect_vec();
         if calendars.is_empty() {
             return machine;

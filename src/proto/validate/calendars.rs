@@ -7,7 +7,7 @@ use crate::{
     error::{FieldPath, Reason, quoted, suggestion},
     model::{
         Clock, Ticks, Unit, WALL_CLOCK_SECONDS,
-        calendars::{Calendar, DAY, MINUTE, Shift, Window},
+        calendars::{Calendar, DAY, MINUTE, Shift, Window, union},
         time_zones,
     },
     proto,
@@ -115,14 +115,17 @@ impl<'a> Validator<'a> {
         names
     }
 
-    /// Turns a machine's downtime into a calendar. Returns `None` if there is no downtime.
+    /// Returns the periods of a machine's or a resource's downtime. If there are any, it also
+    /// returns a calendar that is closed in them.
     pub(super) fn downtime(
         &mut self,
-        machine: &FieldPath,
+        owner: &FieldPath,
         given: &[proto::Period],
-    ) -> Option<CalendarIndex> {
-        let closed = Some(self.periods(machine, "downtime", given)).filter(|it| !it.is_empty())?;
-        Some(self.calendar_sets.add(Calendar::new(Vec::new(), TimeZone::UTC, closed, Vec::new())))
+    ) -> (Vec<Window>, Option<CalendarIndex>) {
+        let closed = union(self.periods(owner, "downtime", given));
+        let calendar = || Calendar::new(Vec::new(), TimeZone::UTC, closed.clone(), Vec::new());
+        let calendar = (!given.is_empty()).then(|| self.calendar_sets.add(calendar()));
+        (closed, calendar)
     }
 
     /// Returns one `Shift` for each weekday on which the shift starts.

@@ -7,11 +7,12 @@ use itertools::Itertools;
 use super::{
     Declarations, ROOT, Validator,
     names::IdTable,
+    numbers::portions,
     plans::{Parts, Routing},
 };
 use crate::{
     error::{FieldPath, Reason, quoted},
-    model::{Id, JobId, Ticks, ids_of},
+    model::{Attributes, Id, JobId, Ticks, ids_of},
     proto,
 };
 
@@ -27,6 +28,7 @@ pub struct JobTemplate<'s> {
     pub due: Option<Ticks>,
     pub deadline: Option<Ticks>,
     pub weight: f64,
+    pub attributes: Attributes,
     pub predecessors: Vec<JobId>,
     pub successors: Vec<JobId>,
 }
@@ -34,8 +36,7 @@ pub struct JobTemplate<'s> {
 impl JobTemplate<'_> {
     /// Returns a float, since the count may be far too large for an integer.
     pub fn lot_count(&self) -> f64 {
-        // 0.9 in lots of 0.3 is three lots, although the division gives slightly more than 3.
-        (self.quantity / self.lot_size - 5e-10).ceil().max(1.0)
+        portions(self.quantity, self.lot_size)
     }
 }
 
@@ -87,6 +88,7 @@ impl<'a> Validator<'a> {
             deadline,
             weight,
             predecessors,
+            attributes,
         } = given;
         let path = self.job_path(job);
         let quantity =
@@ -106,6 +108,7 @@ impl<'a> Validator<'a> {
             due: self.moment(&path.field("due"), *due),
             deadline: self.moment(&path.field("deadline"), *deadline),
             weight: weight.map_or(1.0, |weight| self.weight(&path.field("weight"), weight)),
+            attributes: self.attributes(&path, "job", attributes),
         }
     }
 

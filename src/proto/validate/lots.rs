@@ -73,6 +73,7 @@ impl Validator<'_> {
                 due: template.due,
                 deadline: template.deadline,
                 weight: template.weight,
+                attributes: template.attributes.clone(),
                 predecessors: template.predecessors.clone(),
                 successors: template.successors.clone(),
             });
@@ -95,6 +96,7 @@ impl Validator<'_> {
                     delay_after,
                     uninterrupted,
                     demands,
+                    attributes,
                     modes: _,
                 } = template;
                 let operation = Operation {
@@ -105,6 +107,7 @@ impl Validator<'_> {
                     delay_after: Delay::new(*delay_after),
                     uninterrupted: *uninterrupted,
                     demands: demands.clone(),
+                    attributes: attributes.clone(),
                     pin: None,
                     pin_deadline: None,
                     modes: self.make_modes(job, template, quantity),
@@ -126,18 +129,10 @@ impl Validator<'_> {
         let operation = OperationId::new(self.problem.operations.len());
         let mut modes = Vec::new();
         for mode in &template.modes {
-            let units = mode.duration + mode.duration_per_unit * quantity;
-            let duration = self.problem.clock.ticks(units).unwrap_or_else(|| {
-                self.faults.add(&self.job_path(job), Reason::BadValue, || {
-                    format!(
-                        "operation {} would take {}, which is too long; check its times and the quantity",
-                        quoted(&template.name),
-                        format_number(units),
-                    )
-                });
-                0
-            });
+            let working_time = mode.working_time(quantity);
             for &machine in mode.machines {
+                let duration =
+                    self.mode_duration(job, template, working_time / self.efficiencies[machine]);
                 let availability = self
                     .calendar_sets
                     .with_resources(self.problem.machines[machine].availability, &template.demands);
@@ -149,6 +144,20 @@ impl Validator<'_> {
         let first = self.problem.modes.len();
         self.problem.modes.append(&mut modes);
         IdRange::new(first..self.problem.modes.len())
+    }
+
+    fn mode_duration(&mut self, job: JobId, operation: &OperationTemplate, units: f64) -> Ticks {
+        self.problem.clock.ticks(units).unwrap_or_else(|| {
+            // One fault is enough for all the machines of a work center.
+            self.faults.add_once(&self.job_path(job), Reason::BadValue, || {
+                format!(
+                    "operation {} would take {}, which is too long; check its times, the quantity and the machine's efficiency",
+                    quoted(&operation.name),
+                    format_number(units),
+                )
+            });
+            0
+        })
     }
 
     pub(super) fn check_horizon(&mut self) {

@@ -36,6 +36,8 @@ impl<'a> Validator<'a> {
                 downtime,
                 setup_table,
                 initial_family,
+                efficiency,
+                attributes,
             } = given;
             let path = ROOT.item("machines", index).owned_by("machine", id);
             let group =
@@ -44,12 +46,19 @@ impl<'a> Validator<'a> {
             let calendar = calendars
                 .resolve_optional(&path.field("calendar"), calendar, &mut self.faults)
                 .copied();
-            let downtime = self.downtime(&path, downtime);
+            let (downtime, downtime_calendar) = self.downtime(&path, downtime);
+            let efficiency = efficiency.and_then(|it| self.positive(&path.field("efficiency"), it));
+            self.efficiencies.push(efficiency.unwrap_or(1.0));
+            let attributes = self.attributes(&path, "machine", attributes);
             let table =
                 tables.resolve_optional(&path.field("setup_table"), setup_table, &mut self.faults);
             self.problem.machines.push(Machine {
                 name: id.clone(),
-                availability: self.calendar_sets.intern(calendar.into_iter().chain(downtime)),
+                availability: self
+                    .calendar_sets
+                    .intern(calendar.into_iter().chain(downtime_calendar)),
+                downtime,
+                attributes,
                 setup_table: table.copied(),
                 initial_family: self.families.intern_optional(initial_family),
             });

@@ -8,6 +8,7 @@
 //! field that is added to the proto therefore does not compile until validation handles it.
 //! `options.rs` and `algorithms/convert.rs` do the same for `SolveOptions` and `Parameters`.
 
+mod attributes;
 mod availability;
 mod baseline;
 mod calendars;
@@ -25,6 +26,8 @@ mod setups;
 #[cfg(test)]
 mod tests;
 mod warnings;
+
+use std::collections::{HashMap, HashSet};
 
 use super::Limits;
 use crate::{
@@ -67,6 +70,8 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
         problem: Problem { same_job_order: *same_job_order, ..Problem::default() },
         families: Families::default(),
         calendar_sets: CalendarSets::default(),
+        efficiencies: Vec::new(),
+        attribute_keys: HashMap::new(),
         faults: Faults::default(),
         warnings: Faults::default(),
     };
@@ -85,6 +90,7 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
     validator.stop_on_faults()?;
     validator.make_lots(&templates);
     validator.check_horizon();
+    validator.check_size_of_attributes();
     validator.stop_on_faults()?;
     validator.warn_of_likely_mistakes();
     validator.baseline(baseline.as_ref());
@@ -112,6 +118,10 @@ struct Validator<'a> {
     problem: Problem,
     families: Families<'a>,
     calendar_sets: CalendarSets,
+    /// By machine.
+    efficiencies: Vec<f64>,
+    /// The keys in use, for each kind of item.
+    attribute_keys: HashMap<&'static str, HashSet<&'a str>>,
     faults: Faults,
     warnings: Faults,
 }

@@ -13,6 +13,12 @@ pub fn format_number(value: f64) -> String {
     if is_extreme { format!("{value:e}") } else { value.to_string() }
 }
 
+/// How many lots or cycles of `size` it takes to make `quantity`.
+pub fn portions(quantity: f64, size: f64) -> f64 {
+    // 0.9 in lots of 0.3 is three lots, although the division gives slightly more than 3.
+    (quantity / size - 5e-10).ceil().max(1.0)
+}
+
 impl Validator<'_> {
     pub(super) fn non_negative(&mut self, path: &FieldPath, value: f64) -> f64 {
         if value.is_finite() && value >= 0.0 {

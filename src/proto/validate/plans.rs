@@ -2,10 +2,10 @@
 
 use std::{rc::Rc, sync::Arc};
 
-use super::{Declarations, ROOT, Validator, names::IdTable};
+use super::{Declarations, ROOT, Validator, names::IdTable, numbers::portions};
 use crate::{
     error::{FieldPath, Reason},
-    model::{Demand, FamilyId, MachineId, Ticks},
+    model::{Attributes, Demand, FamilyId, MachineId, Ticks},
     proto,
 };
 
@@ -27,13 +27,23 @@ pub struct OperationTemplate<'s> {
     pub delay_after: Ticks,
     pub uninterrupted: bool,
     pub demands: Arc<[Demand]>,
+    pub attributes: Attributes,
     pub modes: Vec<ModeTemplate<'s>>,
 }
 
 pub struct ModeTemplate<'s> {
     pub machines: &'s [MachineId],
-    pub duration: f64,
-    pub duration_per_unit: f64,
+    duration: f64,
+    duration_per_unit: f64,
+    units_per_cycle: Option<f64>,
+}
+
+impl ModeTemplate<'_> {
+    /// For a lot of this quantity, on a machine with an efficiency of 1.
+    pub fn working_time(&self, quantity: f64) -> f64 {
+        let cycles = self.units_per_cycle.map_or(quantity, |units| portions(quantity, units));
+        self.duration + self.duration_per_unit * cycles
+    }
 }
 
 pub type Parts<'a, 's> = IdTable<'a, Rc<Routing<'s>>>;
@@ -104,8 +114,15 @@ impl<'a> Validator<'a> {
         );
         let operation = |(index, (operation, name)): (usize, (&'a proto::Operation, _))| {
             // `name` was made from the id above.
-            let proto::Operation { id: _, modes, family, delay_after, uninterrupted, demands } =
-                operation;
+            let proto::Operation {
+                id: _,
+                modes,
+                family,
+                delay_after,
+                uninterrupted,
+                demands,
+                attributes,
+            } = operation;
             let path = parent.item("operations", index);
             OperationTemplate {
                 name,
@@ -113,6 +130,7 @@ impl<'a> Validator<'a> {
                 demands: self.demands(&path, demands, &declarations.resources),
                 family: self.families.intern(if family.is_empty() { owner } else { family }),
                 delay_after: self.duration(&path.field("delay_after"), *delay_after),
+                attributes: self.attributes(&path, "operation", attributes),
                 modes: self.modes(&path, modes, declarations),
             }
         };
@@ -130,7 +148,7 @@ impl<'a> Validator<'a> {
             self.faults.add(&parent.field("modes"), Reason::Missing, describe);
         }
         let mode = |(index, mode): (usize, &proto::Mode)| {
-            let proto::Mode { ref machine, duration, duration_per_unit } = *mode;
+            let proto::Mode { ref machine, duration, duration_per_unit, units_per_cycle } = *mode;
             let path = parent.item("modes", index);
             let group = declarations.machine_groups.resolve(
                 &path.field("machine"),
@@ -144,7 +162,14 @@ impl<'a> Validator<'a> {
                     "this mode takes no time, so its operation is skipped, as with any other such mode".into()
                 });
             }
+            if units_per_cycle.is_some() && duration_per_unit == 0.0 {
+                self.warnings.add_once(&path.field("units_per_cycle"), Reason::Unused, || {
+                    "it has no effect; give the time of a cycle as duration_per_unit".into()
+                });
+            }
             ModeTemplate {
+                units_per_cycle: units_per_cycle
+                    .and_then(|it| self.positive(&path.field("units_per_cycle"), it)),
                 machines: group.map_or(&[], |group| &group.machines),
                 duration,
                 duration_per_unit: self

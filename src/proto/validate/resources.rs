@@ -21,7 +21,8 @@ impl<'a> Validator<'a> {
         calendars: &Calendars,
     ) -> Resources<'a> {
         let mut names = IdTable::new("resource");
-        for (index, proto::Resource { id, capacity, calendar }) in resources.iter().enumerate() {
+        for (index, given) in resources.iter().enumerate() {
+            let proto::Resource { id, capacity, calendar, downtime } = given;
             let path = ROOT.item("resources", index).owned_by("resource", id);
             names.declare(&path.field("id"), id, ResourceId::new(index), &mut self.faults);
             if *capacity == 0 {
@@ -31,10 +32,14 @@ impl<'a> Validator<'a> {
             }
             let calendar =
                 calendars.resolve_optional(&path.field("calendar"), calendar, &mut self.faults);
-            self.calendar_sets.resource_calendars.push(calendar.copied());
-            self.problem
-                .resources
-                .push(Resource { name: id.clone(), capacity: (*capacity).into() });
+            let (downtime, downtime_calendar) = self.downtime(&path, downtime);
+            let calendars = calendar.copied().into_iter().chain(downtime_calendar);
+            self.calendar_sets.resource_calendars.push(calendars.collect());
+            self.problem.resources.push(Resource {
+                name: id.clone(),
+                capacity: (*capacity).into(),
+                downtime,
+            });
         }
         names
     }

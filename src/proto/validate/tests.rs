@@ -69,6 +69,39 @@ fn every_person_may_have_leave_and_work_at_every_machine() {
 }
 
 #[test]
+fn speeds_must_be_positive() {
+    assert_refused(
+        &[("/machines/0/efficiency", json!(0))],
+        "BAD_VALUE machines[0].efficiency",
+        "positive",
+    );
+    assert_refused(&[("/machines/0/efficiency", json!(1e-300))], "BAD_VALUE jobs[0]", "efficiency");
+    assert_refused(
+        &[(&format!("{MODE}/unitsPerCycle"), json!(-4))],
+        "BAD_VALUE jobs[0].plans[0].operations[0].modes[0].units_per_cycle",
+        "positive",
+    );
+}
+
+#[test]
+fn attributes_are_limited_in_size() {
+    let (path, over) = ("/jobs/0/attributes", "OVER_LIMIT jobs[0].attributes");
+    assert_refused(&[(path, json!({" a": ""}))], "BAD_VALUE jobs[0].attributes", "spaces");
+    assert_refused(&[(path, json!({"k".repeat(65): ""}))], over, "64 bytes");
+    assert_refused(&[(path, json!({"k": "v".repeat(1025)}))], over, "1024 bytes");
+    let keys =
+        |range: std::ops::Range<u32>| range.map(|it| (it.to_string(), "")).collect::<Value>();
+    assert_refused(
+        &[(path, keys(0..40)), ("/jobs/1/attributes", keys(20..70))],
+        "OVER_LIMIT jobs[1].attributes",
+        "64 different keys",
+    );
+    let many_lots = [("/jobs/0/quantity", json!(1e5)), ("/jobs/0/lotSize", json!(1))];
+    let changes = [&many_lots[..], &[(path, json!({"k": "v".repeat(1000)}))]].concat();
+    assert_refused(&changes, "OVER_LIMIT jobs", "limits.message_bytes");
+}
+
+#[test]
 fn ids_must_be_known_and_unique() {
     assert_refused(
         &[("/jobs/1/part", json!("geer"))],

@@ -10,6 +10,7 @@ import { SegmentedControl } from "../components/segmented-control";
 import { PlantClock } from "../format/plant-clock";
 import type { Problem } from "../gen/shopwright/v1/problem_pb";
 import type { Solution } from "../gen/shopwright/v1/schedule_pb";
+import type { ClosedTime } from "../gen/shopwright/v1/scheduler_service_pb";
 import { GanttCanvas } from "./canvas";
 import { buildLayout } from "./layout";
 import { Legend } from "./legend";
@@ -27,7 +28,7 @@ interface Props {
   fadesUnmoved?: boolean;
 }
 
-const ALWAYS_OPEN = new Map<string, number[]>();
+const ALWAYS_OPEN = new Map<string, ClosedTime>();
 
 export function Gantt({ title, problem, solution, state, fadesUnmoved, ...props }: Props): VNode {
   const clock = useMemo(() => new PlantClock(problem), [problem]);
@@ -35,7 +36,7 @@ export function Gantt({ title, problem, solution, state, fadesUnmoved, ...props 
   const fullRange = props.fullRange ?? solutionRange;
   // The end is rounded up to a power of two, so that a new schedule seldom needs another call.
   const [start, end] = [fullRange.start, 2 ** Math.ceil(Math.log2(Math.max(fullRange.end, 0) + 1))];
-  const listClosedTime: Query<Map<string, number[]>> = useCallback(
+  const listClosedTime: Query<Map<string, ClosedTime>> = useCallback(
     async (options) => {
       if (!problem.machines.some((machine) => machine.calendar || machine.downtime.length))
         return ALWAYS_OPEN;
@@ -43,7 +44,7 @@ export function Gantt({ title, problem, solution, state, fadesUnmoved, ...props 
         { source: { case: "problem", value: problem }, start, end },
         options,
       );
-      return new Map(machines.map((entry) => [entry.machine, entry.edges]));
+      return new Map(machines.map((entry) => [entry.machine, entry]));
     },
     [problem, start, end],
   );

@@ -3,6 +3,7 @@
 import type { PlantClock } from "../format/plant-clock";
 import type { Problem } from "../gen/shopwright/v1/problem_pb";
 import type { ScheduledOperation, Solution } from "../gen/shopwright/v1/schedule_pb";
+import type { ClosedTime } from "../gen/shopwright/v1/scheduler_service_pb";
 import { subtractOpenTime, type TimeRange, timeRangeOf } from "./time-range";
 
 export type Grouping = "By machine" | "By job";
@@ -16,6 +17,7 @@ export interface Bar extends TimeRange {
   colourIndex: number;
   setupStart: number;
   isLate: boolean;
+  jobAttributes: Record<string, string>;
 }
 
 export interface Lane {
@@ -24,6 +26,8 @@ export interface Lane {
   bars: Bar[];
   /** The machine's closed periods, flattened to start, end, start, end and so on. */
   closed: number[];
+  /** The part of `closed` that is downtime, in the same form. */
+  downtime: number[];
   due?: number;
 }
 
@@ -43,7 +47,7 @@ export function buildLayout(
   solution: Solution,
   clock: PlantClock,
   grouping: Grouping,
-  closed: Map<string, number[]>,
+  closed: Map<string, ClosedTime>,
 ): GanttLayout {
   const indexById = (items: { id: string }[]): Map<string, number> =>
     new Map(items.map((item, index) => [item.id, index]));
@@ -53,8 +57,8 @@ export function buildLayout(
   );
   const isByJob = grouping === "By job";
   const lanes: Lane[] = isByJob
-    ? problem.jobs.map(({ id }) => ({ name: id, bars: [], closed: [], due: dueByJob.get(id) }))
-    : problem.machines.map(({ id }) => ({ name: id, bars: [], closed: closed.get(id) ?? [] }));
+    ? problem.jobs.map(({ id }) => ({ name: id, bars: [], closed: [], downtime: [], due: dueByJob.get(id) }))
+    : problem.machines.map(({ id }) => ({ name: id, bars: [], closed: closed.get(id)?.edges ?? [], downtime: closed.get(id)?.downtimeEdges ?? [] }));
   const prefixLength = commonPrefixLength([...(isByJob ? machines : jobs).keys()]);
   const barsByJob = new Map<string, Bar[]>(problem.jobs.map((job) => [job.id, []]));
   for (const row of solution.schedule?.operations.toSorted(
@@ -73,8 +77,9 @@ export function buildLayout(
       // A setup occupies the machine and not the job, so a job's lane shows no setups.
       setupStart: isByJob
         ? start
-        : subtractOpenTime(start, row.setupDuration, closed.get(row.machine) ?? []),
+        : subtractOpenTime(start, row.setupDuration, closed.get(row.machine)?.edges ?? []),
       isLate: (solution.jobs[job]?.lateness ?? 0) > 0,
+      jobAttributes: solution.jobs[job]?.attributes ?? {},
     };
     lanes[bar.lane]?.bars.push(bar);
     barsByJob.get(row.job)?.push(bar);

@@ -17,7 +17,8 @@ export function Legend({
     const bars = layout.lanes.flatMap((lane) => lane.bars);
     return Object.entries({
       setup: bars.some((bar) => bar.setupStart < bar.start),
-      closed: layout.lanes.some((lane) => lane.closed.length),
+      closed: layout.lanes.some((lane) => `${lane.closed}` !== `${lane.downtime}`),
+      downtime: layout.lanes.some((lane) => lane.downtime.length),
       late: bars.some((bar) => bar.isLate),
       pinned: bars.some((bar) => bar.row.pinned),
       due: layout.lanes.some((lane) => lane.due !== undefined),

@@ -36,11 +36,13 @@ export class GanttRenderer {
   };
   private readonly hatch: CanvasPattern | string;
   private readonly dots: CanvasPattern | string;
+  private readonly crosses: CanvasPattern | string;
 
   constructor(canvas: HTMLCanvasElement) {
     this.context = canvas.getContext("2d") as CanvasRenderingContext2D;
     this.hatch = this.createPattern(this.colours.card, "M-1 5L5 -1h1.5L-1 6.5zM3 6L6 3v1.5L4.5 6z");
     this.dots = this.createPattern(this.colours.closed, "M2 2h1v1h-1z");
+    this.crosses = this.createPattern(this.colours.closed, "M2 0h1v5h-1zM0 2h5v1h-5z", this.colours.late);
   }
 
   draw(view: Viewport, clock: PlantClock, highlight: Highlight): void {
@@ -148,15 +150,12 @@ export class GanttRenderer {
     }
     // Closed time is drawn over the bars, because work pauses during it.
     context.globalAlpha = 0.92;
-    for (let index = 0; index < lane.closed.length; index += 2) {
-      fillInterval(
-        this.dots,
-        lane.closed[index] ?? 0,
-        lane.closed[index + 1] ?? 0,
-        top,
-        LANE_HEIGHT,
-      );
-    }
+    for (const [fill, edges] of [
+      [this.dots, lane.closed],
+      [this.crosses, lane.downtime],
+    ] as const)
+      for (let index = 0; index < edges.length; index += 2)
+        fillInterval(fill, edges[index] ?? 0, edges[index + 1] ?? 0, top, LANE_HEIGHT);
     context.globalAlpha = 1;
     if (lane.due !== undefined)
       this.fillPath(
@@ -226,12 +225,12 @@ export class GanttRenderer {
     this.context.fillText(shown, x, y);
   }
 
-  private createPattern(background: string, outline: string): CanvasPattern | string {
+  private createPattern(background: string, outline: string, ink = this.colours.muted): CanvasPattern | string {
     const tile = new OffscreenCanvas(5, 5).getContext("2d");
     if (!tile) return background;
     tile.fillStyle = background;
     tile.fillRect(0, 0, 5, 5);
-    tile.fillStyle = this.colours.muted;
+    tile.fillStyle = ink;
     tile.fill(new Path2D(outline));
     return this.context.createPattern(tile.canvas, "repeat") ?? background;
   }

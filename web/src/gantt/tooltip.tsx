@@ -37,6 +37,11 @@ export function OperationTooltip({
         {clock.formatTime(bar.start)} to {clock.formatTime(bar.end)}
       </span>
       <span>{details.filter(Boolean).join(" · ")}</span>
+      {[bar.jobAttributes, row.attributes].flatMap(Object.entries).map(([key, value]) => (
+        <span key={`${key}: ${value}`}>
+          {key}: {value}
+        </span>
+      ))}
     </div>
   );
 }

@@ -6,7 +6,7 @@ import { EmptyState } from "../components/messages";
 import { Table } from "../components/table";
 import type { PlantClock } from "../format/plant-clock";
 import { JobButton } from "../gantt/job-button";
-import { Cause, type JobOutcome, type Solution } from "../gen/shopwright/v1/schedule_pb";
+import { Cause, type JobOutcome, type Solution, type TimeSpent } from "../gen/shopwright/v1/schedule_pb";
 
 const CAUSE_LABELS: Partial<Record<Cause, string>> = {
   [Cause.WORK]: "work",
@@ -16,6 +16,10 @@ const CAUSE_LABELS: Partial<Record<Cause, string>> = {
   [Cause.BEFORE_NOW]: "before now",
   [Cause.HELD]: "held back",
 };
+
+function causeLabel({ cause, id, downtime }: TimeSpent): string {
+  return downtime ? `with ${id} down` : (CAUSE_LABELS[cause] ?? `waiting for ${id}`);
+}
 
 export function hasDueDates(solution: Solution): boolean {
   return solution.jobs.some((job) => job.lateness !== undefined);
@@ -37,10 +41,7 @@ export function LateJobs(props: {
   const reasons = (job: JobOutcome): string => {
     const parts = job.timeSpent
       .slice(0, 3)
-      .map(
-        (spent) =>
-          `${clock.formatDuration(spent.duration)} ${CAUSE_LABELS[spent.cause] ?? `waiting for ${spent.id}`}`,
-      );
+      .map((spent) => `${clock.formatDuration(spent.duration)} ${causeLabel(spent)}`);
     return (
       parts.join(", ") + (job.lateEvenAlone ? ". It would be late even with no other jobs." : "")
     );
