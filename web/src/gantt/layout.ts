@@ -57,8 +57,19 @@ export function buildLayout(
   );
   const isByJob = grouping === "By job";
   const lanes: Lane[] = isByJob
-    ? problem.jobs.map(({ id }) => ({ name: id, bars: [], closed: [], downtime: [], due: dueByJob.get(id) }))
-    : problem.machines.map(({ id }) => ({ name: id, bars: [], closed: closed.get(id)?.edges ?? [], downtime: closed.get(id)?.downtimeEdges ?? [] }));
+    ? problem.jobs.map(({ id }) => ({
+        name: id,
+        bars: [],
+        closed: [],
+        downtime: [],
+        due: dueByJob.get(id),
+      }))
+    : problem.machines.map(({ id }) => ({
+        name: id,
+        bars: [],
+        closed: closed.get(id)?.edges ?? [],
+        downtime: closed.get(id)?.downtimeEdges ?? [],
+      }));
   const prefixLength = commonPrefixLength([...(isByJob ? machines : jobs).keys()]);
   const barsByJob = new Map<string, Bar[]>(problem.jobs.map((job) => [job.id, []]));
   for (const row of solution.schedule?.operations.toSorted(

@@ -42,7 +42,11 @@ export class GanttRenderer {
     this.context = canvas.getContext("2d") as CanvasRenderingContext2D;
     this.hatch = this.createPattern(this.colours.card, "M-1 5L5 -1h1.5L-1 6.5zM3 6L6 3v1.5L4.5 6z");
     this.dots = this.createPattern(this.colours.closed, "M2 2h1v1h-1z");
-    this.crosses = this.createPattern(this.colours.closed, "M2 0h1v5h-1zM0 2h5v1h-5z", this.colours.late);
+    this.crosses = this.createPattern(
+      this.colours.closed,
+      "M2 0h1v5h-1zM0 2h5v1h-5z",
+      this.colours.late,
+    );
   }
 
   draw(view: Viewport, clock: PlantClock, highlight: Highlight): void {
@@ -225,7 +229,11 @@ export class GanttRenderer {
     this.context.fillText(shown, x, y);
   }
 
-  private createPattern(background: string, outline: string, ink = this.colours.muted): CanvasPattern | string {
+  private createPattern(
+    background: string,
+    outline: string,
+    ink = this.colours.muted,
+  ): CanvasPattern | string {
     const tile = new OffscreenCanvas(5, 5).getContext("2d");
     if (!tile) return background;
     tile.fillStyle = background;

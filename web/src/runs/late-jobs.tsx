@@ -6,7 +6,12 @@ import { EmptyState } from "../components/messages";
 import { Table } from "../components/table";
 import type { PlantClock } from "../format/plant-clock";
 import { JobButton } from "../gantt/job-button";
-import { Cause, type JobOutcome, type Solution, type TimeSpent } from "../gen/shopwright/v1/schedule_pb";
+import {
+  Cause,
+  type JobOutcome,
+  type Solution,
+  type TimeSpent,
+} from "../gen/shopwright/v1/schedule_pb";
 
 const CAUSE_LABELS: Partial<Record<Cause, string>> = {
   [Cause.WORK]: "work",
