@@ -12,6 +12,8 @@ use crate::error::{Fault, Reason};
 const MAX_EXPANSION: usize = 6;
 /// The bytes that the allocator uses for even the shortest string.
 const MIN_ALLOCATION: usize = 32;
+/// Even a map with one entry has room for eleven.
+const MIN_MAP_BYTES: usize = 11 * size_of::<(String, String)>();
 
 /// A running estimate of memory use. Each `add_` method fails once a limit is exceeded.
 pub struct Footprint<'a> {
@@ -46,6 +48,10 @@ impl<'a> Footprint<'a> {
         }
         // A vector starts with room for four, and is on average two thirds full.
         self.add_bytes(if is_first { 4 * size } else { size * 3 / 2 })
+    }
+
+    pub fn add_map(&mut self) -> Result<(), String> {
+        self.add_bytes(MIN_MAP_BYTES)
     }
 
     pub fn add_string(&mut self, length: usize) -> Result<(), String> {
@@ -88,7 +94,10 @@ impl<'a> Footprint<'a> {
         content: &[u8],
         is_first: bool,
     ) -> Result<(), String> {
-        if field.is_list() {
+        if field.is_map() && is_first {
+            self.add_map()?;
+        }
+        if field.is_list() || field.is_map() {
             self.add_item(field.name(), item_size(field, content), is_first && !field.is_packed())?;
         }
         match field.kind() {

@@ -69,6 +69,9 @@ impl Scan<'_> {
                     Some(Container::List { name: "modes" | "rules", .. })
                 );
                 self.item(if is_small { 60 } else { 180 })?;
+                if &self.text[self.key.clone()] == "\"attributes\"" {
+                    self.footprint.add_map()?;
+                }
                 self.open.push(Container::Object);
             }
             b'[' => {

@@ -43,8 +43,8 @@ pub fn write(problem: &proto::Problem) -> io::Result<Vec<u8>> {
     let (mut book, mut flat) = (Book::default(), flatten::flatten(problem.clone()));
     let remarks = [
         (
-            "@ ...",
-            "On jobs, routings and machines, a column such as @customer holds an attribute, which results show.",
+            "attribute: ...",
+            "On jobs, routings and machines, a column such as \"attribute: customer\" holds your own data, which results show.",
         ),
         ("# ...", "A sheet or a column whose name begins with # is for your own notes."),
     ];

@@ -16,7 +16,7 @@ use crate::import::{
 };
 
 /// A column whose header starts with this holds the attribute that the rest of the header names.
-const ATTRIBUTE_MARK: char = '@';
+const ATTRIBUTE_MARK: &str = "attribute:";
 
 pub type AttributeMap = BTreeMap<String, String>;
 
@@ -70,7 +70,7 @@ impl<T: Record> SheetRecords for Rows<T> {
             }
             cells
         };
-        let marked = keys.iter().map(|key| format!("{ATTRIBUTE_MARK}{key}"));
+        let marked = keys.iter().map(|key| format!("{ATTRIBUTE_MARK} {key}"));
         let header = headers::<T>().into_iter().map(String::from).chain(marked).collect_vec();
         book.add(name, &header, self.0.iter_mut().map(cells))
     }
@@ -86,8 +86,11 @@ impl<T: Record> SheetRecords for Rows<T> {
         for (column, title) in
             titles.iter().enumerate().filter(|(_, it)| !it.is_empty() && !is_notes(it))
         {
-            let field = match title.trim().strip_prefix(ATTRIBUTE_MARK) {
-                Some(name) if T::default().attributes().is_some() => {
+            let field = match title.trim().split_at_checked(ATTRIBUTE_MARK.len()) {
+                Some((mark, name))
+                    if mark.eq_ignore_ascii_case(ATTRIBUTE_MARK)
+                        && T::default().attributes().is_some() =>
+                {
                     Some(Column::Attribute(name.trim()))
                 }
                 _ => known.iter().position(|it| key(it) == key(title)).map(Column::Field),
