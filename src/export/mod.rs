@@ -79,7 +79,7 @@ impl<'a> Report<'a> {
             let availability = &problem.availabilities[problem.machines[machine].availability];
             let setup_start = setup
                 .filter(|&it| it > 0)
-                .and_then(|it| availability.latest_start(window.start, it, false));
+                .and_then(|it| Some(availability.fit_before(window.start, it, false)?.start));
             let setup_start = setup_start.unwrap_or(window.start);
             Some((
                 machine,

@@ -28,8 +28,9 @@
 pub use crate::proto::{
     BestRule, Calendar, Cause, ColumnChoice, Crossover, DateOrder, DecimalMark, Demand, Duration,
     Finished, Improved, Initialization, Job, JobOutcome, Machine, MachineLoad, Metrics, Mode,
-    Moment, Mutation, Objective, Operation, Parameters, Part, Period, Pin, Plan, Problem,
-    Phase, ProblemSize, Progress, Resource, ResourceLoad, SetupProgress, Staffing, Schedule, ScheduledOperation, Scheme, Selection, SetupMatrix,
-    SetupRule, SetupTable, Shift, Solution, SolveOptions, Started, StopReason, TimeSpent, TimeUnit,
-    Timestamp, Violation, ViolationKind, Warning, Weekday, moment,
+    Moment, Mutation, Objective, Operation, Parameters, Part, Period, Phase, Pin, Plan, Problem,
+    ProblemSize, Progress, Resource, ResourceLoad, Schedule, ScheduledOperation, Scheme, Selection,
+    SetupMatrix, SetupProgress, SetupRule, SetupTable, Shift, Solution, SolveOptions, Staffing,
+    Started, StopReason, TimeSpent, TimeUnit, Timestamp, Violation, ViolationKind, Warning,
+    Weekday, moment,
 };

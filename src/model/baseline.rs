@@ -2,13 +2,17 @@
 
 use super::*;
 
-/// An operation's machine and times in the baseline.
+/// An operation's machine, times and resources in the baseline.
 #[derive(Clone, Debug)]
 pub struct BaselineAssignment {
     /// `Err` holds the name of a machine that the plant no longer has.
     pub machine: Result<MachineId, Box<str>>,
+    /// The [position](Mode::position) of its mode on that machine, or 0 if it now has none there.
+    pub mode: u32,
     pub start: Ticks,
     pub end: Ticks,
+    pub setup: Option<calendars::Window>,
+    pub assignees: Assignees,
 }
 
 impl BaselineAssignment {
@@ -22,12 +26,19 @@ impl BaselineAssignment {
     pub fn is_machine_change(&self, machine: MachineId) -> bool {
         self.machine != Ok(machine)
     }
+
+    /// `None` on a machine that the plant no longer has.
+    pub fn placement(&self, operation: OperationId) -> Option<Placement> {
+        let Self { ref machine, mode, start, end, setup, assignees } = *self;
+        let machine = *machine.as_ref().ok()?;
+        Some(Placement { operation, machine, mode, start, end, setup, assignees })
+    }
 }
 
 impl Problem {
     /// True in a replan in which leaving the baseline's times has a cost.
     pub fn penalises_deviation(&self) -> bool {
-        !self.baseline.is_empty() && self.objective.weights.total_deviation > 0.0
+        !self.baseline.is_empty() && self.objective.counted.total_deviation > 0.0
     }
 
     #[inline]
@@ -59,21 +70,26 @@ impl Problem {
         let placements = assignments
             .filter_map(|(operation, it)| Some((operation, it.as_ref()?)))
             .map(|(operation, it)| {
-                Some(Placement {
-                    operation,
-                    machine: *it.machine.as_ref().ok()?,
-                    start: it.start,
-                    end: it.end,
-                })
+                let placement = it.placement(operation)?;
+                Some(Placement { setup: self.setup_from_now(&placement), ..placement })
             });
         Some(Schedule { placements: placements.collect::<Option<_>>()? })
             .filter(|it| !it.placements.is_empty())
     }
 
+    /// What is left of a baseline's setup, if its times matter because it holds something.
+    fn setup_from_now(&self, placement: &Placement) -> Option<calendars::Window> {
+        let mode = self.mode_of(placement).filter(|mode| self.holds_anything_for_setup(mode))?;
+        let setup = placement.setup.filter(|setup| setup.end > self.now)?;
+        let hours = self.hours(mode, Phase::Setup, &placement.assignees);
+        Some(calendars::Window {
+            start: hours.fit(setup.start.max(self.now), 1, false)?.start,
+            ..setup
+        })
+    }
+
     /// The mode that an operation has in the baseline, if it can still run on that machine.
     pub fn baseline_mode(&self, operation: OperationId) -> Option<ModeId> {
-        let BaselineAssignment { ref machine, start, end } =
-            *self.baseline_assignment(operation)?;
-        self.mode_of(&Placement { operation, machine: *machine.as_ref().ok()?, start, end })
+        self.mode_id_of(&self.baseline_assignment(operation)?.placement(operation)?)
     }
 }

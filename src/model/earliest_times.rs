@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::*;
+use super::{calendars::Window, *};
 
 pub struct EarliestTimes {
     /// By operation.
@@ -43,9 +43,9 @@ impl EarliestTimes {
                 if lots_compete && lot != problem.jobs[job].lots.last() {
                     let mut route = Vec::new();
                     complete(plan, &mut |placement| route.push(placement));
-                    let occupying = route
-                        .into_iter()
-                        .filter(|it| it.occupies_machine() && problem.pin(it.operation).is_none());
+                    let occupying = route.into_iter().filter(|it| {
+                        problem.occupies_machine(it) && problem.pin(it.operation).is_none()
+                    });
                     machines_free.extend(occupying.map(|it| (it.machine, it.end)));
                 }
             }
@@ -69,7 +69,7 @@ fn earliest_completion(
         let place = |mode: &Mode| {
             let free = machines_free.get(&mode.machine).filter(|_| mode.duration > 0);
             let end = problem.earliest_span(mode, free.map_or(start, |&it| it.max(start))).end;
-            Placement { operation, machine: mode.machine, start, end }
+            Placement::of(mode, Window { start, end })
         };
         // Modes are sorted by duration, so most can be ruled out without their calendars.
         let sooner = |best: Option<Placement>, mode: &Mode| match best {
@@ -77,8 +77,9 @@ fn earliest_completion(
             _ => best.into_iter().chain([place(mode)]).min_by_key(|it| it.end),
         };
         let quickest = || problem.modes_of(operation).iter().fold(None, sooner);
-        let Some(placement) = problem.pin(operation).map(|pin| pin.placement).or_else(quickest)
-        else {
+        let pinned =
+            problem.pin(operation).map(|pin| Placement { end: pin.earliest_end, ..pin.placement });
+        let Some(placement) = pinned.or_else(quickest) else {
             continue;
         };
         visit(placement);

@@ -1,11 +1,12 @@
-//! Explains a valid schedule: what each job spent its time on, and how busy each machine is.
+//! Explains a valid schedule: what each job spent its time on.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
 use super::{
-    calendars::{Window, complement, intersection},
+    calendars::{Hours, Window, complement, intersection},
+    check::Setup,
     *,
 };
 
@@ -27,27 +28,13 @@ pub enum Cause {
     Held,
 }
 
-/// A machine's times from `now` to the end of the schedule.
-#[derive(Clone, Copy, Debug)]
-pub struct Load {
-    pub work: Ticks,
-    pub setups: Ticks,
-    pub open: Ticks,
-}
-
-impl Load {
-    pub fn utilization(&self) -> f64 {
-        (self.work + self.setups) as f64 / self.open.max(1) as f64
-    }
-}
-
 pub struct Explainer<'a> {
     problem: &'a Problem,
     totals: &'a Totals,
     /// By operation, with its setup.
-    placed: Vec<Option<(Placement, Ticks)>>,
+    placed: Vec<Option<(&'a Placement, &'a Setup)>>,
     /// By machine, in order.
-    queues: Vec<Vec<Placement>>,
+    queues: Vec<Vec<&'a Placement>>,
     /// By machine: the running total of work and setups along its queue, from 0.
     busy: Vec<Vec<Ticks>>,
     /// By resource: the times at which an operation releases it, in order.
@@ -58,52 +45,39 @@ impl<'a> Explainer<'a> {
     /// `setups` and `totals` are what the checker found for `schedule`.
     pub fn new(
         problem: &'a Problem,
-        schedule: &Schedule,
-        setups: &[Ticks],
+        schedule: &'a Schedule,
+        setups: &'a [Setup],
         totals: &'a Totals,
     ) -> Self {
         let mut placed = vec![None; problem.operations.len()];
         let mut queues = vec![Vec::new(); problem.machines.len()];
         let mut busy = vec![vec![0]; problem.machines.len()];
         let mut releases = vec![Vec::new(); problem.resources.len()];
-        for (&placement, &setup) in
+        for (placement, setup) in
             schedule.placements.iter().zip(setups).sorted_by_key(|(it, _)| it.end)
         {
             placed[placement.operation] = Some((placement, setup));
-            if placement.occupies_machine() {
+            if let Some(mode) = problem.mode_of(placement) {
+                let timed = Placement { setup: setup.window, ..*placement };
+                problem.for_each_hold(mode, &timed, None, |it| {
+                    releases[it.resource].push(it.window.end)
+                });
+            }
+            if problem.occupies_machine(placement) {
                 let (availability, busy) = (
                     problem.machines[placement.machine].availability,
                     &mut busy[placement.machine],
                 );
                 busy.push(
                     busy[busy.len() - 1]
-                        + setup
+                        + setup.work
                         + problem.open_time(availability, placement.window()),
                 );
                 queues[placement.machine].push(placement);
-                let demands = problem.operations[placement.operation].demands.iter();
-                demands.for_each(|demand| releases[demand.resource].push(placement.end));
             }
         }
+        releases.iter_mut().for_each(|times| times.sort_unstable());
         Self { problem, totals, placed, queues, busy, releases }
-    }
-
-    pub fn load(&self, machine: MachineId) -> Load {
-        let ahead = Window { start: self.problem.now, end: self.totals.makespan() };
-        let availability = self.problem.machines[machine].availability;
-        let open = self.problem.open_time(availability, ahead);
-        let mut load = Load { work: 0, setups: 0, open };
-        // Pins may overlap, or leave no time for a setup. Each instant counts only once.
-        let mut reached = ahead.start;
-        for placement in self.queues[machine].iter().sorted_by_key(|it| it.start) {
-            let setup = self.placed[placement.operation].map_or(0, |(_, setup)| setup);
-            let before = Window { start: reached, end: placement.start };
-            load.setups += setup.min(self.problem.open_time(availability, before));
-            let running = placement.window().within(Window { start: reached, ..ahead });
-            load.work += self.problem.open_time(self.availability(placement), running);
-            reached = reached.max(placement.end);
-        }
-        load
     }
 
     /// Splits the time from a job's release to its completion by cause, longest first. It follows
@@ -125,78 +99,118 @@ impl<'a> Explainer<'a> {
             if problem.pin(placement.operation).is_none() {
                 account.charge(Cause::BeforeNow, problem.now);
             }
-            if placement.occupies_machine() {
-                self.account_for(&placement, setup, &mut account);
+            if let Some(mode) = problem.mode_of(placement).filter(|_| placement.takes_time()) {
+                self.account_for(mode, placement, setup, &mut account);
             }
             account.charge(Cause::Held, placement.end);
-            account.charge(Cause::Delay, problem.ready_after(&placement));
+            account.charge(Cause::Delay, problem.ready_after(placement));
         }
         let causes = account.causes.into_iter().filter(|&(_, time)| time > 0);
         causes.sorted_by_key(|&(_, time)| -time).collect()
     }
 
-    /// Charges one operation's wait for its machine, its setup, any further wait, and its work.
-    fn account_for(&self, placement: &Placement, setup: Ticks, account: &mut Account) {
+    /// Charges one operation's wait for its machine, its setup and its work, and the waits before
+    /// each of those two.
+    fn account_for(
+        &self,
+        mode: &Mode,
+        placement: &Placement,
+        setup: &Setup,
+        account: &mut Account,
+    ) {
         let problem = self.problem;
-        let Placement { operation, machine, start, end } = *placement;
+        let Placement { operation, machine, start, end, ref assignees, .. } = *placement;
         let queue = &self.queues[machine];
         let earlier = &queue[..queue.partition_point(|other| other.end <= start)];
         let free = earlier.last().map_or(problem.now.min(start), |previous| previous.end);
-        let availability = problem.machines[machine].availability;
-        let set_up = problem.setup_end(machine, free.max(problem.now), setup).filter(|_| setup > 0);
 
         // Otherwise the machine's idle gaps were of no use to it: too short, or dear in setups.
-        if problem.pin(operation).is_some() || problem.objective.rewards_waiting() {
+        let may_be_held = problem.pin(operation).is_some() || problem.objective.rewards_waiting();
+        if may_be_held {
             let idle =
                 self.idle_time(machine, earlier, Window { start: account.reached, end: free });
             account.transfer(idle, Cause::Machine(machine), Cause::Held);
         }
-
-        let mut charge = |cause, availability, demands: &[Demand], until| {
-            let window = Window { start: account.reached, end: until };
-            account.charge(cause, account.reached + problem.open_time(availability, window));
-            account.charge(Cause::Closed, until);
-            for (cause, time) in self.downtime_in(window, machine, demands) {
-                account.transfer(time, Cause::Closed, cause);
-            }
-        };
-        charge(Cause::Machine(machine), availability, &[], free);
-        charge(Cause::Setup, availability, &[], set_up.map_or(free, |end| end.min(start)));
-        let (availability, demands) =
-            (self.availability(placement), &problem.operations[operation].demands);
-        let last_release = demands.iter().filter_map(|demand| {
-            let releases = &self.releases[demand.resource];
-            Some((
-                *releases[..releases.partition_point(|&time| time <= start)].last()?,
-                demand.resource,
-            ))
-        });
-        if let Some((time, resource)) = last_release.max() {
-            charge(Cause::Resource(resource), availability, demands, time);
-        }
-        // For uninterrupted work, a window that is too short counts as closed time.
-        charge(
-            if problem.operations[operation].uninterrupted { Cause::Closed } else { Cause::Held },
-            availability,
-            demands,
-            start,
+        let hours = problem.availability_of(machine).hours();
+        self.charge(
+            account,
+            &Activity { machine, hours, resources: Vec::new() },
+            Cause::Machine(machine),
+            free,
         );
-        charge(Cause::Work, availability, demands, end);
+
+        let activity = |phase| {
+            let demands = problem.demands(mode).iter().filter(|it| it.phase.includes(phase));
+            let resources = demands.filter_map(|it| it.resource(assignees)).collect();
+            Activity { machine, hours: problem.hours(mode, phase, assignees), resources }
+        };
+        let run = activity(Phase::Run);
+        let staffed = run.resources.iter().find(|&&it| !problem.resources[it].staffing.is_empty());
+        let other_wait = match staffed {
+            // For uninterrupted work, a window that is too short counts as closed time.
+            _ if problem.operations[operation].uninterrupted => Cause::Closed,
+            Some(&resource) if !may_be_held => Cause::Resource(resource),
+            _ => Cause::Held,
+        };
+        let wait = |account: &mut Account,
+                    activity: &Activity,
+                    release: Option<(Ticks, ResourceId)>,
+                    until: Ticks| {
+            if let Some((time, resource)) = release {
+                self.charge(account, activity, Cause::Resource(resource), time.min(until));
+            }
+            self.charge(account, activity, other_wait, until);
+        };
+        let run_release = self.last_release(&run, start);
+        if let Some(window) = setup.window {
+            // A setup runs as late as it can, so it may be waiting for what its run needs.
+            let setup = activity(Phase::Setup);
+            let own_release =
+                self.last_release(&setup, window.start).filter(|it| it.0 > account.reached);
+            match own_release {
+                Some(_) => wait(account, &setup, own_release, window.start),
+                None if setup
+                    .hours
+                    .open_time(Window { start: account.reached, end: window.start })
+                    == 0 =>
+                {
+                    wait(account, &setup, None, window.start)
+                }
+                None => wait(account, &run, run_release, window.start),
+            }
+            self.charge(account, &setup, Cause::Setup, window.end);
+        }
+        wait(account, &run, run_release, start);
+        self.charge(account, &run, Cause::Work, end);
+    }
+
+    /// Which of an activity's resources was last released by `time`, and when.
+    fn last_release(&self, activity: &Activity, time: Ticks) -> Option<(Ticks, ResourceId)> {
+        let last = |&resource: &ResourceId| {
+            let releases = &self.releases[resource];
+            Some((*releases[..releases.partition_point(|&it| it <= time)].last()?, resource))
+        };
+        activity.resources.iter().filter_map(last).max()
+    }
+
+    /// Charges the time up to `until`: to `cause` while the activity could advance, and otherwise as
+    /// closed time or downtime.
+    fn charge(&self, account: &mut Account, activity: &Activity, cause: Cause, until: Ticks) {
+        let window = Window { start: account.reached, end: until };
+        account.charge(cause, account.reached + activity.hours.open_time(window));
+        account.charge(Cause::Closed, until);
+        for (cause, time) in self.downtime_in(window, activity) {
+            account.transfer(time, Cause::Closed, cause);
+        }
     }
 
     /// The time in `window` for which the machine, or else one of the resources, is down.
-    fn downtime_in(
-        &self,
-        window: Window,
-        machine: MachineId,
-        demands: &[Demand],
-    ) -> Vec<(Cause, Ticks)> {
-        let problem = self.problem;
+    fn downtime_in(&self, window: Window, activity: &Activity) -> Vec<(Cause, Ticks)> {
+        let (problem, machine) = (self.problem, activity.machine);
         let of_machine = (Cause::MachineDown(machine), &problem.machines[machine].downtime);
-        let of_resource = |it: &Demand| {
-            (Cause::ResourceDown(it.resource), &problem.resources[it.resource].downtime)
-        };
-        let owners = [of_machine].into_iter().chain(demands.iter().map(of_resource));
+        let of_resource =
+            |&it: &ResourceId| (Cause::ResourceDown(it), &problem.resources[it].downtime);
+        let owners = [of_machine].into_iter().chain(activity.resources.iter().map(of_resource));
         let (mut times, mut unexplained) = (Vec::new(), None);
         for (cause, downtime) in owners.filter(|(_, downtime)| window.overlap(downtime) > 0) {
             let rest: &mut Vec<_> = unexplained.get_or_insert_with(|| vec![window]);
@@ -207,7 +221,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// A machine's idle time in a window that ends with `earlier`, the front of its queue.
-    fn idle_time(&self, machine: MachineId, earlier: &[Placement], window: Window) -> Ticks {
+    fn idle_time(&self, machine: MachineId, earlier: &[&Placement], window: Window) -> Ticks {
         let open =
             |window| self.problem.open_time(self.problem.machines[machine].availability, window);
         let gone = earlier.partition_point(|other| other.end <= window.start);
@@ -217,18 +231,16 @@ impl<'a> Explainer<'a> {
         (open(window) - busy).max(0)
     }
 
-    fn route(&self, lot: LotId) -> Vec<(Placement, Ticks)> {
+    fn route(&self, lot: LotId) -> Vec<(&'a Placement, &'a Setup)> {
         self.problem.operations_of(lot).filter_map(|operation| self.placed[operation]).collect()
     }
+}
 
-    fn availability(&self, placement: &Placement) -> AvailabilityId {
-        let mode = self
-            .problem
-            .modes_of(placement.operation)
-            .iter()
-            .find(|it| it.machine == placement.machine);
-        mode.map_or(self.problem.machines[placement.machine].availability, |mode| mode.availability)
-    }
+/// A setup or a run, with what it needs.
+struct Activity<'a> {
+    machine: MachineId,
+    resources: Vec<ResourceId>,
+    hours: Hours<'a>,
 }
 
 /// A job's time by cause. Each instant is charged once, so the causes add up to its flow time.

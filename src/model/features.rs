@@ -5,7 +5,7 @@
 //! is known to honour it. The structs are taken apart here with no `..`, so that a new field does
 //! not compile until it is given a feature or marked as needing none.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::*;
 
@@ -28,6 +28,24 @@ pub enum Feature {
     Delays,
     Setups,
     Uninterrupted,
+    /// A mode has a setup of its own.
+    OwnSetups,
+    SetupNeedsLot,
+    /// Part of a setup has been done before `now`.
+    SetupProgress,
+    /// A demand holds its resource for a setup.
+    SetupDemands,
+    /// The modes of an operation differ in their demands.
+    ModeDemands,
+    Skills,
+    Staffing,
+    FreeInPauses,
+    Unlimited,
+    /// A mode or a machine has a cost, whether or not an objective counts it.
+    Costs,
+    SecondaryObjective,
+    /// An operation has stopped part way, and the rest of it is to be scheduled.
+    Rests,
 }
 
 #[derive(Clone, Debug)]
@@ -63,23 +81,33 @@ impl Problem {
             operations,
             modes,
             resources,
+            demand_lists,
             availabilities,
             objective,
             same_job_order,
             pins,
+            first_parts,
             baseline,
             // These restrict nothing by themselves.
             clock: _,
             setup_tables: _,
             family_count: _,
+            skills: _,
             topological_jobs: _,
         } = self;
         let own = used([
-            (Feature::Calendars, !availabilities.iter().all(|it| it.is_always_open())),
             (Feature::Baseline, !baseline.is_empty()),
             (Feature::PlanChoices, self.has_plan_choices()),
-            (Feature::MachineChoices, self.has_machine_choices()),
+            (
+                Feature::MachineChoices,
+                modes.array_windows().any(|[a, b]| a.operation == b.operation && !a.repeats(b)),
+            ),
             (Feature::OneJobOrder, *same_job_order),
+            (Feature::Rests, !first_parts.is_empty()),
+            (
+                Feature::ModeDemands,
+                modes.iter().any(|it| it.demands != operations[it.operation].demands),
+            ),
         ]);
         let mut features = BTreeSet::from_iter(own);
         features.extend(objective.features());
@@ -90,6 +118,20 @@ impl Problem {
         features.extend(plans.iter().flat_map(Plan::features));
         features.extend(operations.iter().flat_map(Operation::features));
         features.extend(modes.iter().flat_map(Mode::features));
+        // Only the lists that are in use: a part that no job names brings no features.
+        let mut is_used = vec![false; demand_lists.len()];
+        modes.iter().for_each(|mode| is_used[mode.demands] = true);
+        let lists = demand_lists.iter().zip(is_used).filter(|&(_, is_used)| is_used);
+        let demands: HashSet<_> = lists.flat_map(|(list, _)| list.iter()).collect();
+        features.extend(demands.iter().flat_map(|it| it.features()));
+        let of_resources = demands
+            .iter()
+            .flat_map(|it| self.candidates(it).map(|id| resources[id].availability_for(it.amount)));
+        let mut in_use = machines.iter().map(|it| it.availability).chain(of_resources);
+        features.extend(used([(
+            Feature::Calendars,
+            in_use.any(|id| !availabilities[id].is_always_open()),
+        )]));
         features.extend(pins.iter().flat_map(Pin::features));
         Features(features)
     }
@@ -98,14 +140,22 @@ impl Problem {
     pub fn features_of_mode(&self, mode: &Mode) -> impl Iterator<Item = Feature> {
         let (operation, machine) = (&self.operations[mode.operation], &self.machines[mode.machine]);
         let job = self.jobs[self.job_of(mode.operation)].features(self.now);
-        mode.features().chain(operation.features()).chain(job).chain(machine.features())
+        let demands = self.demands(mode).iter().flat_map(Demand::features);
+        mode.features()
+            .chain(demands)
+            .chain(operation.features())
+            .chain(job)
+            .chain(machine.features())
     }
 }
 
 impl Objective {
     fn features(&self) -> impl Iterator<Item = Feature> {
-        let Self { weights: _, makespan_breaks_ties: _ } = self;
-        used([(Feature::OtherObjective, !self.is_makespan())])
+        let Self { weights: _, secondary: _, makespan_breaks_ties: _, counted: _ } = self;
+        used([
+            (Feature::OtherObjective, !self.is_makespan()),
+            (Feature::SecondaryObjective, self.has_secondary()),
+        ])
     }
 }
 
@@ -114,21 +164,40 @@ impl Machine {
         // Its downtime is part of its availability.
         let Self {
             setup_table,
+            is_unlimited,
+            cost_rate,
+            setups_done,
             name: _,
             initial_family: _,
             availability: _,
             downtime: _,
             attributes: _,
         } = self;
-        used([(Feature::Setups, setup_table.is_some())])
+        used([
+            (Feature::Setups, setup_table.is_some()),
+            (Feature::Unlimited, *is_unlimited),
+            (Feature::Costs, *cost_rate > 0.0),
+            (Feature::SetupProgress, !setups_done.is_empty()),
+        ])
     }
 }
 
 impl Resource {
     fn features(&self) -> impl Iterator<Item = Feature> {
-        // A resource matters only where an operation demands it.
-        let Self { name: _, capacity: _, downtime: _ } = self;
-        used([])
+        // The others matter only where an operation demands it, or are part of the calendars.
+        let Self {
+            staffing,
+            is_free_in_pauses,
+            name: _,
+            capacity: _,
+            availability: _,
+            availability_by_amount: _,
+            downtime: _,
+        } = self;
+        used([
+            (Feature::Staffing, !staffing.is_empty()),
+            (Feature::FreeInPauses, *is_free_in_pauses && staffing.is_empty()),
+        ])
     }
 }
 
@@ -174,8 +243,11 @@ impl Operation {
         let Self {
             delay_after,
             uninterrupted,
-            demands,
+            setup_needs_lot,
             pin,
+            // Its modes have them too.
+            demands: _,
+            in_first_lot: _,
             name: _,
             lot: _,
             plan: _,
@@ -188,32 +260,47 @@ impl Operation {
             // not move any operation.
             pin_deadline: _,
         } = self;
-        let own = used([
+        used([
             (Feature::Delays, delay_after.length() > 0),
             (Feature::Uninterrupted, *uninterrupted),
+            (Feature::SetupNeedsLot, *setup_needs_lot),
             (Feature::Pins, pin.is_some()),
-        ]);
-        own.chain(demands.iter().flat_map(Demand::features))
+        ])
     }
 }
 
 impl Demand {
     fn features(&self) -> impl Iterator<Item = Feature> {
-        let Self { resource: _, amount: _ } = self;
-        used([(Feature::Resources, true)])
+        let Self { provider, phase, amount: _ } = self;
+        used([
+            (Feature::Resources, true),
+            (Feature::Skills, matches!(provider, Provider::Skilled { .. })),
+            (Feature::SetupDemands, *phase != Phase::Run),
+        ])
     }
 }
 
 impl Mode {
     fn features(&self) -> impl Iterator<Item = Feature> {
-        let Self { operation: _, machine: _, duration: _, availability: _ } = self;
-        used([])
+        // The problem has its demands.
+        let Self {
+            setup,
+            cost,
+            operation: _,
+            machine: _,
+            position: _,
+            duration: _,
+            demands: _,
+            availability: _,
+            setup_availability: _,
+        } = self;
+        used([(Feature::OwnSetups, *setup > 0), (Feature::Costs, *cost > 0.0)])
     }
 }
 
 impl Pin {
     fn features(&self) -> impl Iterator<Item = Feature> {
-        let Self { placement: _, work: _ } = self;
+        let Self { placement: _, modes: _, resources: _, works_from: _, earliest_end: _ } = self;
         used([(Feature::Pins, true)])
     }
 }
@@ -257,6 +344,17 @@ mod tests {
             (operation, "demands", json!([{"resource": "crew"}]), Resources),
             (operation, "delayAfter", json!(1), Delays),
             (operation, "uninterrupted", json!(true), Uninterrupted),
+            (operation, "setupNeedsLot", json!(true), SetupNeedsLot),
+            ("/jobs/0/plans/0/operations/0/modes/0", "setupDuration", json!(1), OwnSetups),
+            ("/machines/0", "unlimited", json!(true), Unlimited),
+            (
+                "/machines/0",
+                "setupProgress",
+                json!({"job": "x", "operation": "1", "workDone": 1}),
+                SetupProgress,
+            ),
+            ("/resources/0", "freeInPauses", json!(true), FreeInPauses),
+            ("", "secondaryObjective", json!({"totalFlowTime": 1}), SecondaryObjective),
         ] {
             let mut problem = plain.clone();
             problem.pointer_mut(owner).unwrap()[field] = value;

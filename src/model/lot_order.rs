@@ -18,7 +18,8 @@ impl LotOrder {
     pub fn on_machines(problem: &Problem, placements: &[Placement]) -> Self {
         let mut successors = vec![Vec::new(); problem.lots.len() + problem.jobs.len()];
         let lot = |placement: &Placement| problem.operations[placement.operation].lot.index();
-        let busy = placements.iter().filter(|it| it.occupies_machine());
+        let first_parts = problem.first_parts.iter().map(|it| it.placement(problem)).collect_vec();
+        let busy = placements.iter().chain(&first_parts).filter(|it| problem.occupies_machine(it));
         for (a, b) in busy.sorted_by_key(|it| (it.machine, it.start, it.operation)).tuple_windows()
         {
             if a.machine == b.machine && lot(a) != lot(b) {

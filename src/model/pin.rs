@@ -2,18 +2,73 @@
 
 use super::*;
 
-/// A fixed machine, start and end for one operation. A pinned operation keeps one mode, with no
-/// duration, so that code which chooses machines or sums loads skips it.
-#[derive(Clone, Copy, Debug)]
+/// A fixed machine and start for one operation. In the problem's list, a pinned operation keeps one
+/// mode, with no duration, so that code which chooses machines or sums loads skips it.
+#[derive(Clone, Debug)]
 pub struct Pin {
+    /// Validation has chosen its mode and its assignees, if the user has not.
     pub placement: Placement,
-    /// The working time from which the end was computed. `None` if the user gave the end.
-    pub work: Option<Ticks>,
+    /// The modes that it allows, each with the working time that is left. Never empty.
+    pub modes: Vec<Mode>,
+    /// By demand: the resource that the user gave. Empty if there is no list.
+    pub resources: Vec<Option<ResourceId>>,
+    /// The time from which its mode's working time gives its end. `None` if the user gave the end.
+    pub works_from: Option<Ticks>,
+    /// With any mode and assignees that it allows, it ends no sooner.
+    pub earliest_end: Ticks,
+}
+
+/// The work that an operation had before it stopped at `now`. The rest is not pinned.
+#[derive(Clone, Copy, Debug)]
+pub struct FirstPart {
+    pub operation: OperationId,
+    pub machine: MachineId,
+    pub start: Ticks,
+}
+
+impl FirstPart {
+    /// Its place in its machine's queue. It takes a tick, even if it began just now.
+    pub fn placement(&self, problem: &Problem) -> Placement {
+        let Self { operation, machine, start } = *self;
+        let (start, end) = (start.min(problem.now - 1), problem.now);
+        Placement {
+            operation,
+            machine,
+            mode: 0,
+            start,
+            end,
+            setup: None,
+            assignees: Assignees::NONE,
+        }
+    }
 }
 
 impl Problem {
     #[inline]
     pub fn pin(&self, operation: OperationId) -> Option<&Pin> {
         self.operations[operation].pin.map(|pin| &self.pins[pin])
+    }
+
+    /// All that keeps its place in a machine's queue: pins and first parts, in order of time.
+    pub fn fixed_work(&self) -> Vec<Placement> {
+        let first_parts = self.first_parts.iter().map(|part| part.placement(self));
+        let mut fixed: Vec<_> =
+            self.pins.iter().map(|pin| pin.placement).chain(first_parts).collect();
+        fixed.retain(|it| self.occupies_machine(it));
+        fixed.sort_by_key(|it| (it.start, it.operation));
+        fixed
+    }
+
+    /// By job: true if a pin, a first part or a setup under way tells one of its lots from the others.
+    pub fn jobs_with_reports(&self) -> Vec<bool> {
+        let mut has_reports = vec![false; self.jobs.len()];
+        let pinned = self.pins.iter().map(|pin| pin.placement.operation);
+        let set_up =
+            self.machines.iter().flat_map(|it| &it.setups_done).map(|&(operation, _)| operation);
+        for operation in pinned.chain(set_up).chain(self.first_parts.iter().map(|it| it.operation))
+        {
+            has_reports[self.job_of(operation)] = true;
+        }
+        has_reports
     }
 }

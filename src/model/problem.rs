@@ -24,10 +24,14 @@ pub struct Problem {
     pub setup_tables: Vec<SetupTable>,
     pub family_count: usize,
     pub resources: Vec<Resource>,
+    pub skills: Vec<Skill>,
+    /// Modes share these. The first is empty.
+    pub demand_lists: Vec<Box<[Demand]>>,
     pub availabilities: Vec<Availability>,
     pub objective: Objective,
     pub same_job_order: bool,
     pub pins: Vec<Pin>,
+    pub first_parts: Vec<FirstPart>,
     /// By operation. Empty if there is no baseline.
     pub baseline: Vec<Option<BaselineAssignment>>,
     /// All jobs, each after its predecessors.
@@ -43,21 +47,13 @@ pub struct Machine {
     pub availability: AvailabilityId,
     /// In order, and not overlapping.
     pub downtime: Vec<Window>,
+    /// True if it runs any number of operations at once. It then has no setups.
+    pub is_unlimited: bool,
+    /// For each time unit of work and setups.
+    pub cost_rate: f64,
+    /// By how much an operation's setup is shorter if it is the first to start here from `now` on.
+    pub setups_done: Vec<(OperationId, Ticks)>,
     pub attributes: Attributes,
-}
-
-#[derive(Clone, Debug)]
-pub struct Resource {
-    pub name: String,
-    pub capacity: i64,
-    /// In order, and not overlapping.
-    pub downtime: Vec<Window>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Demand {
-    pub resource: ResourceId,
-    pub amount: i64,
 }
 
 #[derive(Clone, Debug)]
@@ -101,12 +97,16 @@ pub struct Operation {
     pub name: Arc<str>,
     pub lot: LotId,
     pub plan: PlanId,
+    /// The same operation of the job's first lot.
+    pub in_first_lot: OperationId,
     pub family: FamilyId,
     pub delay_after: Delay,
     /// Sorted by duration, shortest first.
     pub modes: IdRange<ModeId>,
     pub uninterrupted: bool,
-    pub demands: Arc<[Demand]>,
+    pub setup_needs_lot: bool,
+    /// What it needs in every mode.
+    pub demands: DemandListId,
     pub pin: Option<PinId>,
     /// When its lot must be ready to go on, because a pinned operation that follows it starts then.
     pub pin_deadline: Option<Ticks>,
@@ -118,10 +118,36 @@ pub struct Operation {
 pub struct Mode {
     pub operation: OperationId,
     pub machine: MachineId,
-    /// The working time of the whole lot, at its machine's efficiency.
+    /// Its position among the modes that the user gave, from 1. A work center's machines share one.
+    /// It is 0 for a pin on a machine that no mode names.
+    pub position: u32,
+    /// The working time of the whole lot, at its machine's efficiency; or of what is left of it.
     pub duration: Ticks,
-    /// When its machine and all of its operation's resources are open.
+    /// Its own setup, besides any from its machine's table.
+    pub setup: Ticks,
+    /// For the whole lot, besides its machine's rate.
+    pub cost: f64,
+    /// Those of its operation, and then its own.
+    pub demands: DemandListId,
+    /// When its machine is open, and so are the resources that it names for the run.
     pub availability: AvailabilityId,
+    /// The same for the setup.
+    pub setup_availability: AvailabilityId,
+}
+
+impl Mode {
+    /// True if the two differ only in their positions, as when a machine is named beside its work
+    /// center.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let rest =
+            |it: &Self| (it.operation, it.machine, it.duration, it.setup, it.cost, it.demands);
+        rest(self) == rest(other)
+    }
+
+    #[inline]
+    pub fn availability_in(&self, phase: Phase) -> AvailabilityId {
+        if phase == Phase::Setup { self.setup_availability } else { self.availability }
+    }
 }
 
 impl Problem {
@@ -145,15 +171,30 @@ impl Problem {
         with_one_plan.flat_map(|lot| self.operations_of(lot))
     }
 
-    /// The mode that a placement uses. Of several on its machine, prefers one that gives its end.
-    pub fn mode_of(
-        &self,
-        &Placement { operation, machine, start, end }: &Placement,
-    ) -> Option<ModeId> {
-        let modes = self.operations[operation].modes.iter();
-        modes
-            .filter(|&id| self.modes[id].machine == machine)
-            .min_by_key(|&id| self.earliest_span(&self.modes[id], start).end != end)
+    /// The modes that a placement of the operation may have.
+    pub fn allowed_modes(&self, operation: OperationId) -> &[Mode] {
+        self.pin(operation).map_or(self.modes_of(operation), |pin| &pin.modes)
+    }
+
+    /// `None` if the operation has no such mode.
+    pub fn mode_of(&self, placement: &Placement) -> Option<&Mode> {
+        self.allowed_modes(placement.operation).iter().find(|mode| placement.is_in(mode))
+    }
+
+    /// The mode that stands for a placement in a sequence.
+    pub fn mode_id_of(&self, placement: &Placement) -> Option<ModeId> {
+        let Operation { modes, pin, .. } = self.operations[placement.operation];
+        modes.iter().find(|&id| pin.is_some() || placement.is_in(&self.modes[id]))
+    }
+
+    /// True if a placement keeps other work off its machine.
+    pub fn occupies_machine(&self, placement: &Placement) -> bool {
+        placement.takes_time() && !self.machines[placement.machine].is_unlimited
+    }
+
+    /// What a mode costs, with its machine's rate for its working time.
+    pub fn cost_of(&self, mode: &Mode) -> f64 {
+        mode.cost + self.machines[mode.machine].cost_rate * self.clock.units(mode.duration)
     }
 
     pub fn availability_of(&self, machine: MachineId) -> &Availability {
@@ -199,8 +240,11 @@ impl Problem {
     /// pins, no semi-active schedule ends later.
     pub fn horizon(&self) -> Ticks {
         let setup = self.setup_tables.iter().flat_map(SetupTable::durations).max().unwrap_or(0);
-        let slowest =
-            |operation: &Operation| setup + self.duration_with_delay(operation.modes.last());
+        let slowest = |operation: &Operation| {
+            let own_setup =
+                operation.modes.iter().map(|id| self.modes[id].setup).max().unwrap_or(0);
+            setup + own_setup + self.duration_with_delay(operation.modes.last())
+        };
         let length = |plan: PlanId| {
             let operations = &self.operations[self.plans[plan].operations.indexes()];
             operations.iter().map(slowest).fold(0, Ticks::saturating_add)
@@ -213,7 +257,7 @@ impl Problem {
     /// The greatest common divisor of all times. Without calendars and pins, every start and end in
     /// a semi-active schedule is a multiple of this after `now`.
     pub fn granularity(&self) -> Ticks {
-        let durations = self.modes.iter().map(|mode| mode.duration);
+        let durations = self.modes.iter().flat_map(|mode| [mode.duration, mode.setup]);
         let delays = self.operations.iter().map(|operation| operation.delay_after.length());
         let setups = self.setup_tables.iter().flat_map(SetupTable::durations);
         let releases = ids_of(&self.jobs).map(|job| self.effective_release(job) - self.now);

@@ -11,6 +11,7 @@ pub struct Score {
     pub unscheduled_jobs: u32,
     pub misses: DeadlineMisses,
     pub objective: f64,
+    pub secondary: f64,
     /// The makespan, if that breaks ties, and otherwise 0.
     pub tie_break: Ticks,
 }
@@ -29,6 +30,7 @@ impl Ord for Score {
     fn cmp(&self, other: &Self) -> Ordering {
         ((self.unscheduled_jobs, self.misses).cmp(&(other.unscheduled_jobs, other.misses)))
             .then(self.objective.total_cmp(&other.objective))
+            .then(self.secondary.total_cmp(&other.secondary))
             .then(self.tie_break.cmp(&other.tie_break))
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Each rule is defined here once, as an earliest time and, where needed, as a latest time. The
 //! engines, the bounds and the explanations all call these functions. The checker has its own copy
-//! of each rule, which verifies given times. Resources and pins depend on the whole schedule, so
-//! `search/timeline` handles them.
+//! of each rule, which verifies given times. The rules that depend on what other work holds are in
+//! `booking.rs` and `holds.rs`.
 
 use super::{calendars::Span, *};
 
@@ -79,30 +79,25 @@ impl Problem {
         }
     }
 
-    /// The earliest end of a setup that may begin at `free`. It advances only while its machine is
-    /// open: `open_time(free, end) = setup`. `None` if the machine is never open for that long.
-    pub fn setup_end(&self, machine: MachineId, free: Ticks, setup: Ticks) -> Option<Ticks> {
-        match setup {
-            0 => Some(free),
-            _ => self.availability_of(machine).fit(free, setup, false).map(|span| span.end),
-        }
-    }
-
-    /// The latest start of a setup that must be done by `end`.
+    /// The latest start of a mode's setup that must be done by `end`. It advances only while its
+    /// machine and its resources are open: `open_time(start, end) = setup`.
     pub fn latest_setup_start(
         &self,
-        machine: MachineId,
+        mode: &Mode,
+        assignees: &Assignees,
         end: Ticks,
         setup: Ticks,
     ) -> Option<Ticks> {
         match setup {
             0 => Some(end),
-            _ => self.availability_of(machine).latest_start(end, setup, false),
+            _ => {
+                Some(self.hours(mode, Phase::Setup, assignees).fit_before(end, setup, false)?.start)
+            }
         }
     }
 
-    /// The earliest start and end of a mode. It advances only while its machine and its resources
-    /// are all open: `open_time(start, end) = duration`. Uninterrupted work needs that time in one
+    /// The earliest start and end of a mode. It advances only while its machine and the resources
+    /// that it names are all open: `open_time(start, end) = duration`. Uninterrupted work needs that time in one
     /// piece. A mode with no duration ends at once, and one that never fits starts at [`NEVER`].
     pub fn earliest_span(&self, mode: &Mode, earliest: Ticks) -> Span {
         // With no calendar to consult, no open time after the span is known.
@@ -118,21 +113,14 @@ impl Problem {
     }
 
     /// The latest start of a mode that must be done by `end`.
-    pub fn latest_start(&self, mode: &Mode, end: Ticks) -> Option<Ticks> {
+    pub fn latest_start(&self, mode: &Mode, assignees: &Assignees, end: Ticks) -> Option<Ticks> {
         let uninterrupted = self.operations[mode.operation].uninterrupted;
         match mode.duration {
             0 => Some(end),
-            work => self.availabilities[mode.availability].latest_start(end, work, uninterrupted),
+            work => Some(
+                self.hours(mode, Phase::Run, assignees).fit_before(end, work, uninterrupted)?.start,
+            ),
         }
-    }
-
-    /// False for a mode that never finds enough open time, as on a machine that is down for good.
-    pub fn can_run(&self, mode: &Mode) -> bool {
-        let end =
-            || self.earliest_span(mode, self.effective_release(self.job_of(mode.operation))).end;
-        mode.duration == 0
-            || self.availabilities[mode.availability].is_always_open()
-            || self.clock.range().contains(&end())
     }
 }
 
@@ -161,16 +149,20 @@ mod tests {
             let problem = one_operation(uninterrupted);
             let span = problem.earliest_span(&problem.modes[0], 2_000);
             assert_eq!((span.start, span.end), (start, end));
-            assert_eq!(problem.latest_start(&problem.modes[0], 11_000), Some(latest_start));
+            assert_eq!(
+                problem.latest_start(&problem.modes[0], &Assignees::NONE, 11_000),
+                Some(latest_start)
+            );
         }
     }
 
     #[test]
     fn a_setup_pauses_in_closed_time_and_a_delay_does_not() {
-        let (problem, machine) = (one_operation(false), MachineId::new(0));
-        assert_eq!(problem.setup_end(machine, 4_000, 2_000), Some(11_000));
-        assert_eq!(problem.latest_setup_start(machine, 11_000, 2_000), Some(4_000));
-        assert_eq!(problem.setup_end(machine, 7_000, 0), Some(7_000));
+        let problem = one_operation(false);
+        let (mode, opening) = (&problem.modes[0], Opening { setup: 2_000, ..Opening::from(4_000) });
+        let booking = problem.earliest_booking(mode, &opening, &NothingHeld).unwrap();
+        assert_eq!(booking.placement.start, 11_000);
+        assert_eq!(problem.latest_setup_start(mode, &Assignees::NONE, 11_000, 2_000), Some(4_000));
         let delay = problem.operations[0].delay_after;
         assert_eq!((delay.ready_after(4_000), delay.latest_end(7_000)), (7_000, 4_000));
     }

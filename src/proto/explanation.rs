@@ -1,11 +1,13 @@
-//! The explanatory parts of a `Solution`: job outcomes, machine loads and the bottleneck.
+//! The explanatory parts of a `Solution`: job outcomes, loads and the bottleneck.
 
 use std::cell::LazyCell;
 
 use super::time::timestamp;
 use crate::{
     model::{
+        check::Setup,
         explain::{Cause, Explainer},
+        load::{Load, Loads},
         *,
     },
     proto,
@@ -14,7 +16,7 @@ use crate::{
 pub fn explain(
     problem: &Problem,
     schedule: &Schedule,
-    setups: &[Ticks],
+    setups: &[Setup],
     totals: &Totals,
     solution: &mut proto::Solution,
 ) {
@@ -47,19 +49,27 @@ pub fn explain(
     };
     solution.jobs = ids_of(&problem.jobs).map(outcome).collect();
 
-    let load = |machine: MachineId| {
-        let load = explainer.load(machine);
-        proto::MachineLoad {
-            machine: problem.machines[machine].name.clone(),
-            work: units(load.work),
-            setups: units(load.setups),
-            open: units(load.open),
-            utilization: load.utilization(),
-            attributes: problem.machines[machine].attributes.to_map(),
-        }
+    let loads = Loads::of(problem, schedule, setups, totals.makespan());
+    let of_machine = |(machine, load): (&Machine, Load)| proto::MachineLoad {
+        machine: machine.name.clone(),
+        work: units(load.work),
+        setups: units(load.setups),
+        open: units(load.open),
+        utilization: load.utilization(),
+        attributes: machine.attributes.to_map(),
     };
-    solution.machines = ids_of(&problem.machines).map(load).collect();
-    let busy = solution.machines.iter().filter(|load| load.utilization > 0.0);
+    solution.machines = problem.machines.iter().zip(loads.machines).map(of_machine).collect();
+    let of_resource = |(resource, load): (&Resource, Load)| proto::ResourceLoad {
+        resource: resource.name.clone(),
+        work: units(load.work),
+        setups: units(load.setups),
+        open: units(load.open),
+        utilization: load.utilization(),
+    };
+    solution.resources = problem.resources.iter().zip(loads.resources).map(of_resource).collect();
+    let limited =
+        solution.machines.iter().zip(&problem.machines).filter(|(_, it)| !it.is_unlimited);
+    let busy = limited.map(|(load, _)| load).filter(|load| load.utilization > 0.0);
     let busiest = busy.rev().max_by(|a, b| a.utilization.total_cmp(&b.utilization));
     solution.bottleneck = busiest.map(|load| load.machine.clone()).unwrap_or_default();
 }

@@ -11,6 +11,7 @@ mod limits;
 mod name_index;
 mod options;
 mod replan;
+pub mod rows;
 mod solution;
 mod time;
 mod update;

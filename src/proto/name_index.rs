@@ -1,4 +1,4 @@
-//! Finds a problem's operations and machines by the names that schedules use.
+//! Finds a problem's operations, machines and resources by the names that schedules use.
 
 use std::collections::HashMap;
 
@@ -8,6 +8,7 @@ pub struct NameIndex<'a> {
     problem: &'a Problem,
     jobs: HashMap<&'a str, JobId>,
     machines: HashMap<&'a str, MachineId>,
+    resources: HashMap<&'a str, ResourceId>,
     plans: HashMap<(LotId, &'a str), PlanId>,
     operations: HashMap<(PlanId, &'a str), OperationId>,
 }
@@ -30,6 +31,12 @@ impl<'a> NameIndex<'a> {
                 .map(|it| &*it.name)
                 .zip(ids_of(&problem.machines))
                 .collect(),
+            resources: problem
+                .resources
+                .iter()
+                .map(|it| &*it.name)
+                .zip(ids_of(&problem.resources))
+                .collect(),
             plans: operations()
                 .map(|(it, _)| ((it.lot, &*problem.plans[it.plan].name), it.plan))
                 .collect(),
@@ -48,6 +55,22 @@ impl<'a> NameIndex<'a> {
                 ),
             )
         })
+    }
+
+    /// `None` for an empty or unknown name.
+    pub fn resource(&self, name: &str) -> Option<ResourceId> {
+        self.resources.get(name).copied()
+    }
+
+    /// The resources that meet an operation's demands. An empty name gives `None`.
+    pub fn resources(&self, names: &[String]) -> Result<Vec<Option<ResourceId>>, LookupError> {
+        let look_up = |name: &String| match self.resource(name) {
+            None if !name.is_empty() => {
+                Err(lookup_error("resources", format!("there is no resource {}", quoted(name))))
+            }
+            found => Ok(found),
+        };
+        names.iter().map(look_up).collect()
     }
 
     /// Lot 0 means the first lot.

@@ -4,7 +4,7 @@ use super::{explanation::explain, time::timestamp};
 use crate::{
     error::{Error, Fault, Reason, Result, quoted},
     model::{
-        check::{self, CheckReport, Constraint, Violation},
+        check::{self, CheckReport, Constraint, Setup, Violation},
         *,
     },
     proto::{self, ViolationKind},
@@ -42,12 +42,14 @@ pub(super) fn solution(
     lower_bound: Score,
 ) -> proto::Solution {
     let rows = schedule.placements.iter().zip(&report.setups);
-    let operations = rows.map(|(placement, &setup)| row(problem, placement, setup)).collect();
+    let operations = rows.map(|(placement, setup)| row(problem, placement, setup)).collect();
     let metrics = report.totals.as_ref().map(|totals| totals.metrics(problem));
     let mut solution = proto::Solution {
         schedule: Some(proto::Schedule { operations }),
         metrics: metrics.map(proto::Metrics::of),
         objective: metrics.map_or(0.0, |metrics| problem.objective.value(&metrics)),
+        secondary_objective: metrics
+            .map_or(0.0, |metrics| problem.objective.secondary_value(&metrics)),
         lower_bound: lower_bound.objective,
         violations: report.violations.iter().map(|it| violation(problem, it)).collect(),
         ..Default::default()
@@ -77,7 +79,7 @@ fn refuse_unscheduled_jobs(problem: &Problem, schedule: &Schedule) -> Result<()>
     ))
 }
 
-fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::ScheduledOperation {
+fn row(problem: &Problem, placement: &Placement, setup: &Setup) -> proto::ScheduledOperation {
     let operation = &problem.operations[placement.operation];
     let lot = &problem.lots[operation.lot];
     let baseline = problem.baseline_assignment(placement.operation);
@@ -95,7 +97,13 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
         quantity: lot.quantity,
         start: Some(problem.clock.units(placement.start)),
         end: Some(problem.clock.units(placement.end)),
-        setup_duration: problem.clock.units(setup),
+        mode: placement.mode,
+        resources: resources(problem, placement, setup),
+        setup_duration: problem.clock.units(setup.work),
+        setup_start: setup.window.map(|it| problem.clock.units(it.start)),
+        setup_end: setup.window.map(|it| problem.clock.units(it.end)),
+        setup_start_time: setup.window.and_then(|it| timestamp(&problem.clock, it.start)),
+        setup_end_time: setup.window.and_then(|it| timestamp(&problem.clock, it.end)),
         start_time: timestamp(&problem.clock, placement.start),
         end_time: timestamp(&problem.clock, placement.end),
         pinned: operation.pin.is_some(),
@@ -107,6 +115,21 @@ fn row(problem: &Problem, placement: &Placement, setup: Ticks) -> proto::Schedul
         former_machine: former_machine.unwrap_or_default().into(),
         attributes: operation.attributes.to_map(),
     }
+}
+
+/// By demand. Work that takes no time holds nobody, so anyone with the skill will do for it.
+fn resources(problem: &Problem, placement: &Placement, setup: &Setup) -> Vec<String> {
+    let name = |demand: &Demand| {
+        let anyone = || problem.candidates(demand).next().filter(|_| !placement.takes_time());
+        let resource = demand.resource(&placement.assignees).or_else(anyone);
+        let is_needed = demand.phase != Phase::Setup || setup.window.is_some();
+        resource
+            .filter(|_| is_needed)
+            .map(|it| problem.resources[it].name.clone())
+            .unwrap_or_default()
+    };
+    let mode = problem.mode_of(placement).filter(|mode| mode.position > 0);
+    mode.map(|mode| problem.demands(mode).iter().map(name).collect()).unwrap_or_default()
 }
 
 fn violation(problem: &Problem, violation: &Violation) -> proto::Violation {
@@ -135,6 +158,8 @@ impl proto::Metrics {
             total_deviation: metrics.total_deviation,
             machine_changes: metrics.machine_changes,
             plan_changes: metrics.plan_changes,
+            total_cost: metrics.total_cost,
+            total_work_in_progress: metrics.total_work_in_progress,
         }
     }
 }
@@ -153,6 +178,8 @@ impl ViolationKind {
             Constraint::BeforePredecessor => Self::BeforePredecessor,
             Constraint::Overlap => Self::Overlap,
             Constraint::NoRoomForSetup => Self::NoRoomForSetup,
+            Constraint::UntimedSetup => Self::UnusableTime,
+            Constraint::WrongResource => Self::WrongResource,
             Constraint::InClosedTime => Self::InClosedTime,
             Constraint::Interrupted => Self::Interrupted,
             Constraint::OverCapacity => Self::OverCapacity,

@@ -70,16 +70,19 @@ impl<'a> Relaxation<'a> {
         if shop.pools.is_empty() {
             return shop.individual(sequence);
         }
-        let first_state = |id| (self.machine_ready(id), shop.machines[id].family);
+        let first_state = |id| (self.machine_ready(id), shop.machines[id].setup_state);
         let mut machines: Vec<_> = ids_of(&problem.machines).map(first_state).collect();
         let mut lots: Vec<_> = ids_of(&problem.lots).map(|lot| self.release(lot)).collect();
         let with_start = |mode: ModeId| {
             let data = &shop.modes[mode];
             let mut start = lots[data.lot];
+            if data.occupies_machine {
+                let (free, state) = machines[data.machine];
+                start =
+                    start.max(free + shop.setups.between(data.machine, state, data.setup_state));
+                machines[data.machine] = (start + data.duration, data.setup_state);
+            }
             if data.duration > 0 {
-                let (free, family) = machines[data.machine];
-                start = start.max(free + shop.setups.between(data.machine, family, data.family));
-                machines[data.machine] = (start + data.duration, data.family);
                 lots[data.lot] = data.delay.ready_after(start + data.duration);
             }
             (start, mode)
@@ -92,7 +95,8 @@ impl<'a> Relaxation<'a> {
     pub fn counts_makespan(&self, score: Score) -> bool {
         let objective = &self.shop.problem.objective;
         objective.weights.makespan > 0.0
-            || (objective.makespan_breaks_ties && score.objective == 0.0)
+            || (score.objective == 0.0 && objective.secondary.makespan > 0.0)
+            || (objective.makespan_breaks_ties && score.objective + score.secondary == 0.0)
     }
 
     /// Each lot bears an equal share of its job's weight. Every kind of lateness counts as

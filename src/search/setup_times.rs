@@ -1,9 +1,45 @@
-//! Setup times as dense matrices, in an engine's own unit of time, so that a look-up is one read.
+//! Setup times in an engine's own unit of time. The tables are dense matrices, so that a look-up is
+//! one read.
+//!
+//! `setup = max(0, table(from, to) + own - done)`
+//!
+//! `own` is the mode's own setup, unless it follows the same operation of another lot. `done` is the
+//! work that has been done on it before `now`, if it is the first on its machine from then on.
 
 use crate::model::*;
 
 /// Past this many cells in all, times are looked up in the problem's tables instead.
 const MAX_CELLS: usize = 6_000_000;
+
+/// What a machine is set up for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SetupState {
+    pub family: FamilyId,
+    /// An index into the own setups, which is 0 where only the family matters. The top bit is
+    /// [`Self::BEFORE_NOW`].
+    own: u32,
+}
+
+impl SetupState {
+    const BEFORE_NOW: u32 = 1 << 31;
+
+    pub fn of(family: FamilyId) -> Self {
+        Self { family, own: 0 }
+    }
+
+    /// For a machine on which nothing has started since `now`.
+    pub fn before_now(self) -> Self {
+        Self { own: self.own | Self::BEFORE_NOW, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct OwnSetup {
+    /// Its operation in the job's first lot.
+    operation: Option<OperationId>,
+    length: Ticks,
+    done: Ticks,
+}
 
 pub struct SetupTimes<'a> {
     problem: &'a Problem,
@@ -12,6 +48,10 @@ pub struct SetupTimes<'a> {
     /// ends in a row of zeros, for a machine with no initial family.
     cells: Vec<Ticks>,
     layouts: Vec<Layout>,
+    /// A blank, and then one for each mode. Empty if there are no own setups, and none is under way.
+    own_setups: Vec<OwnSetup>,
+    /// By machine.
+    has_setups: Vec<bool>,
 }
 
 /// Where a machine's times are among the cells. A machine with no table reads one row of zeros
@@ -38,26 +78,63 @@ impl<'a> SetupTimes<'a> {
             }
             None => Layout { start: 0, row_length: 0 },
         };
-        Self { problem, unit, cells, layouts: problem.machines.iter().map(layout).collect() }
+        let mut has_setups: Vec<_> =
+            problem.machines.iter().map(|it| it.setup_table.is_some()).collect();
+        problem.modes.iter().for_each(|mode| has_setups[mode.machine] |= mode.setup > 0);
+        let layouts = problem.machines.iter().map(layout).collect();
+        Self { problem, unit, cells, layouts, own_setups: own_setups(problem, unit), has_setups }
     }
 
-    /// What to pass as `from` for the first operation on `machine`.
-    pub fn initial_family(&self, machine: MachineId) -> FamilyId {
+    /// The state of a machine on which nothing has run.
+    pub fn initial_state(&self, machine: MachineId) -> SetupState {
         let nothing = FamilyId::new(self.problem.family_count);
-        self.problem.machines[machine].initial_family.unwrap_or(nothing)
+        SetupState::of(self.problem.machines[machine].initial_family.unwrap_or(nothing))
+            .before_now()
+    }
+
+    /// The state that a mode needs, and leaves.
+    pub fn state_for(&self, mode: ModeId) -> SetupState {
+        let own = self.own_setups.get(mode.index() + 1).and_then(|it| it.operation);
+        SetupState {
+            family: self.problem.operations[self.problem.modes[mode].operation].family,
+            own: own.map_or(0, |_| mode.index() as u32 + 1),
+        }
     }
 
     pub fn has_setups(&self, machine: MachineId) -> bool {
-        self.layouts[machine].row_length > 0
+        self.has_setups[machine]
     }
 
     #[inline]
-    pub fn between(&self, machine: MachineId, from: FamilyId, to: FamilyId) -> Ticks {
+    pub fn between(&self, machine: MachineId, from: SetupState, to: SetupState) -> Ticks {
         let Layout { start, row_length } = self.layouts[machine];
-        match self.cells.get(start + from.index() * row_length + to.index()) {
-            Some(&time) => time,
-            None => self.look_up(machine, from, to),
+        let table =
+            match self.cells.get(start + from.family.index() * row_length + to.family.index()) {
+                Some(&time) => time,
+                None => self.look_up(machine, from.family, to.family),
+            };
+        if to.own == 0 {
+            return table;
         }
+        let OwnSetup { length, done, .. } = *self.own_setup(to);
+        let whole = if self.is_same_operation(from, to) { table } else { table + length };
+        if from.own & SetupState::BEFORE_NOW == 0 { whole } else { (whole - done).max(0) }
+    }
+
+    /// True if `to` has a setup of its own, which following `from` saves.
+    #[inline]
+    pub fn saves_own_setup(&self, from: SetupState, to: SetupState) -> bool {
+        to.own != 0 && self.own_setup(to).length > 0 && self.is_same_operation(from, to)
+    }
+
+    #[inline]
+    fn is_same_operation(&self, a: SetupState, b: SetupState) -> bool {
+        self.own_setup(a).operation == self.own_setup(b).operation
+    }
+
+    #[inline]
+    fn own_setup(&self, state: SetupState) -> &OwnSetup {
+        &self.own_setups[(state.own & !SetupState::BEFORE_NOW) as usize]
     }
 
     #[cold]
@@ -65,6 +142,31 @@ impl<'a> SetupTimes<'a> {
         let from = (from.index() < self.problem.family_count).then_some(from);
         num_integer::div_ceil(self.problem.setup(machine, from, to), self.unit)
     }
+}
+
+fn own_setups(problem: &Problem, unit: Ticks) -> Vec<OwnSetup> {
+    let done: std::collections::HashMap<_, _> = ids_of::<MachineId, _>(&problem.machines)
+        .flat_map(|id| {
+            problem.machines[id]
+                .setups_done
+                .iter()
+                .map(move |&(operation, done)| ((id, operation), done))
+        })
+        .collect();
+    let with_setups = problem.modes.iter().filter(|mode| mode.setup > 0).map(|mode| mode.operation);
+    let mut matters = vec![false; problem.operations.len()];
+    for operation in with_setups.chain(done.keys().map(|&(_, operation)| operation)) {
+        matters[problem.operations[operation].in_first_lot] = true;
+    }
+    if !matters.contains(&true) {
+        return Vec::new();
+    }
+    let own_setup = |mode: &Mode| OwnSetup {
+        operation: Some(problem.operations[mode.operation].in_first_lot).filter(|&it| matters[it]),
+        length: num_integer::div_ceil(mode.setup, unit),
+        done: done.get(&(mode.machine, mode.operation)).map_or(0, |it| it / unit),
+    };
+    [OwnSetup::default()].into_iter().chain(problem.modes.iter().map(own_setup)).collect()
 }
 
 /// The table as a matrix. Its rules are written from the least specific to the most, so the most

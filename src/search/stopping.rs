@@ -52,7 +52,12 @@ impl StoppingRule {
             // unavoidable.
             (
                 self.target_objective.is_some_and(|it| {
-                    best <= Score { objective: it, tie_break: Ticks::MAX, ..progress.lower_bound }
+                    best <= Score {
+                        objective: it,
+                        secondary: f64::INFINITY,
+                        tie_break: Ticks::MAX,
+                        ..progress.lower_bound
+                    }
                 }),
                 StopReason::TargetReached,
             ),

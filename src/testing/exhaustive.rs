@@ -86,10 +86,10 @@ impl Enumeration<'_> {
     fn earliest(&self, mode: &Mode, ready: Ticks) -> Placement {
         let (problem, Mode { operation, machine, .. }) = (self.problem, *mode);
         if mode.duration == 0 {
-            return Placement { operation, machine, start: ready, end: ready };
+            return Placement::of(mode, calendars::Window { start: ready, end: ready });
         }
         let family = |operation: OperationId| problem.operations[operation].family;
-        let busy = self.schedule.placements.iter().filter(|it| it.occupies_machine());
+        let busy = self.schedule.placements.iter().filter(|it| it.takes_time());
         let queue = busy.clone().filter(|it| it.machine == machine);
         let free = queue.clone().map(|it| it.end).fold(problem.now, Ticks::max);
         let set_up = match problem.setup(
@@ -103,19 +103,18 @@ impl Enumeration<'_> {
                 .map_or(NEVER, |it| it.end),
         };
         let has_enough = |time: Ticks, demand: &Demand| {
-            let held = busy
-                .clone()
-                .filter(|it| it.end > time)
-                .flat_map(|it| problem.operations[it.operation].demands.iter());
-            let amounts = held.filter(|it| it.resource == demand.resource).map(|it| it.amount);
-            amounts.sum::<i64>() + demand.amount <= problem.resources[demand.resource].capacity
+            let held = busy.clone().filter(|it| it.end > time).flat_map(|it| {
+                problem.demand_lists[problem.operations[it.operation].demands].iter()
+            });
+            let amounts = held.filter(|it| it.provider == demand.provider).map(|it| it.amount);
+            amounts.sum::<i64>() + demand.amount
+                <= problem.resources[demand.resource(&Assignees::NONE).unwrap()].capacity
         };
         let times =
             busy.clone().map(|it| it.end).chain([ready]).map(|time| time.max(ready).max(set_up));
-        let staffed = times.filter(|&time| {
-            problem.operations[operation].demands.iter().all(|it| has_enough(time, it))
-        });
+        let staffed =
+            times.filter(|&time| problem.demands(mode).iter().all(|it| has_enough(time, it)));
         let span = problem.earliest_span(mode, staffed.min().unwrap());
-        Placement { operation, machine, start: span.start, end: span.end }
+        Placement::of(mode, span.window())
     }
 }

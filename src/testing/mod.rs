@@ -74,14 +74,7 @@ pub fn algorithm(
 }
 
 pub fn placement_of(problem: &Problem, row: &proto::ScheduledOperation) -> Placement {
-    let (name_index, ticks) =
-        (proto::NameIndex::new(problem), |offset| problem.clock.ticks(offset).unwrap());
-    Placement {
-        operation: name_index.operation(&row.job, row.lot, &row.plan, &row.operation).ok().unwrap(),
-        machine: name_index.machine(&row.machine).ok().unwrap(),
-        start: ticks(row.start()),
-        end: ticks(row.end()),
-    }
+    proto::rows::placement(problem, &proto::NameIndex::new(problem), row).ok().unwrap()
 }
 
 pub fn assert_checks(problem: &Problem, schedule: Schedule, score: Score) {

@@ -89,7 +89,13 @@ impl Draw {
     pub fn demands(&mut self) -> Vec<Demand> {
         let power = Some(self.rng.random_range(20..=70));
         let demands = [("crew", None), ("power", power)].into_iter().filter(|_| self.chance(0.4));
-        demands.map(|(resource, amount)| Demand { resource: resource.into(), amount }).collect()
+        demands
+            .map(|(resource, amount)| Demand {
+                resource: resource.into(),
+                amount,
+                ..Default::default()
+            })
+            .collect()
     }
 
     pub fn objective(&mut self) -> Objective {
@@ -105,6 +111,7 @@ impl Draw {
             total_deviation: weight(),
             machine_changes: weight(),
             plan_changes: weight(),
+            ..Default::default()
         }
     }
 
@@ -128,7 +135,16 @@ impl Draw {
                 None if self.chance(0.4 / (self.size.machines as f64)) => {
                     let start = Some(offset(row.start() + self.time() - 2.0));
                     let ScheduledOperation { job, lot, plan, operation, machine, .. } = row;
-                    problem.pins.push(Pin { job, lot, plan, operation, machine, start, end });
+                    problem.pins.push(Pin {
+                        job,
+                        lot,
+                        plan,
+                        operation,
+                        machine,
+                        start,
+                        end,
+                        ..Default::default()
+                    });
                 }
                 None => {}
             }

@@ -50,11 +50,20 @@ fn the_pilkington_lines_reach_their_optima_at_every_quantity() {
 }
 
 #[test]
-fn the_cases_of_people_and_tools_reach_their_optima() {
+fn the_cases_of_people_and_tools_give_what_is_expected() {
     for row in include_str!("../cases/people/expected.csv").lines().skip(1) {
-        let [case, objective, ..] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        let solution = run(&format!("solve tests/cases/people/{case}.json {SOLVE}")).solution();
-        assert_eq!(solution.objective.to_string(), objective, "{case}");
+        let [case, objective, secondary, refusal] = row.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let outcome = run(&format!("solve tests/cases/people/{case}.json {SOLVE}"));
+        if objective.is_empty() {
+            refusal.split(' ').for_each(|word| outcome.assert_fails(2, word));
+        } else {
+            let solution = outcome.solution();
+            let values =
+                [solution.objective, solution.secondary_objective].map(|it| it.to_string());
+            assert_eq!(values, [objective, secondary], "{case}");
+        }
     }
 }
 

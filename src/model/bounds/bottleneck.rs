@@ -1,4 +1,4 @@
-//! A bottleneck is a group of machines or a resource, with the work that cannot do without it.
+//! A bottleneck is a group of machines or of resources, with the work that cannot do without it.
 //!
 //! `makespan >= min over k of (work + setups + the k least heads + the k least tails) / k`
 //!
@@ -13,7 +13,9 @@ use crate::model::{Feature::*, calendars::Window, *};
 
 pub const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted,
+    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot,
+    SetupProgress, SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 /// With more units than this, all are given the least head and the least tail.
@@ -37,26 +39,35 @@ pub fn all(problem: &Problem, paths: &Paths) -> Vec<Bottleneck> {
     let of_machines = machine_groups(problem).into_iter().map(|group| {
         let is_confined = |operation: OperationId| {
             let mut modes = problem.modes_of(operation).iter();
-            modes.all(|mode| mode.duration > 0 && group.binary_search(&mode.machine).is_ok())
+            modes.all(|mode| {
+                mode.duration > 0
+                    && !problem.machines[mode.machine].is_unlimited
+                    && group.binary_search(&mode.machine).is_ok()
+            })
         };
         let hours = group.iter().map(|&machine| problem.machines[machine].availability).sorted();
         let units = hours.dedup_with_count().map(|(count, id)| (Some(id), count as i64)).collect();
-        let setups = setups::least(problem, &group, is_confined, &mut setup_visits);
-        Bottleneck {
-            setups,
-            ..Bottleneck::new(problem, paths, units, |it| i64::from(is_confined(it)))
-        }
-    });
-    let affordable = (MAX_MODE_VISITS / problem.operations.len()).max(1);
-    let of_resources = ids_of(&problem.resources).take(affordable).map(|id: ResourceId| {
-        let amount = |operation: OperationId| {
-            let demands =
-                problem.operations[operation].demands.iter().filter(|it| it.resource == id);
-            demands.map(|demand| demand.amount).sum()
+        let setups = setups::of_tables(problem, &group, is_confined, &mut setup_visits)
+            .saturating_add(setups::of_modes(problem, &group, is_confined));
+        let usage = |it| match is_confined(it) {
+            true => Usage { least_work: problem.shortest_duration(it), most_units: 1 },
+            false => Usage::default(),
         };
-        Bottleneck::new(problem, paths, vec![(None, problem.resources[id].capacity)], amount)
+        Bottleneck { setups, ..Bottleneck::new(problem, paths, units, usage) }
     });
+    let singles = ids_of(&problem.resources).map(|id| vec![id]);
+    let skilled = problem.skills.iter().map(|it| it.resources.iter().copied().sorted().collect());
+    let affordable = (MAX_MODE_VISITS / problem.modes.len()).max(1);
+    let groups = skilled.chain(singles).unique().take(affordable);
+    let of_resources = groups.map(|group: Vec<_>| Bottleneck::of_resources(problem, paths, &group));
     of_machines.chain(of_resources).filter(|it| !it.heads.is_empty()).collect()
+}
+
+/// What an operation takes of a bottleneck, over all its modes.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    least_work: Ticks,
+    most_units: i64,
 }
 
 /// The whole plant, the machines that can stand in for one another, and each operation's own set of
@@ -103,25 +114,53 @@ fn interchangeable_machines(problem: &Problem) -> Vec<Vec<MachineId>> {
 }
 
 impl Bottleneck {
-    /// `amount` gives the number of its units that an operation holds.
+    /// `group` must be sorted.
+    fn of_resources(problem: &Problem, paths: &Paths, group: &[ResourceId]) -> Self {
+        let is_inside = |resource: &ResourceId| group.binary_search(resource).is_ok();
+        let skills_inside =
+            problem.skills.iter().map(|it| it.resources.iter().all(is_inside)).collect_vec();
+        let is_confined = |demand: &&Demand| {
+            demand.phase.includes(Phase::Run)
+                && match demand.provider {
+                    Provider::Named(resource) => is_inside(&resource),
+                    Provider::Skilled { skill, .. } => skills_inside[skill],
+                }
+        };
+        let of_mode = |mode: &Mode| {
+            let units: i64 =
+                problem.demands(mode).iter().filter(is_confined).map(|it| it.amount).sum();
+            Usage {
+                least_work: mode.duration.saturating_mul(units),
+                most_units: if mode.duration > 0 { units } else { 0 },
+            }
+        };
+        let either = |a: Usage, b: Usage| Usage {
+            least_work: a.least_work.min(b.least_work),
+            most_units: a.most_units.max(b.most_units),
+        };
+        let usage =
+            |it| problem.modes_of(it).iter().map(of_mode).reduce(either).unwrap_or_default();
+        let units = group.iter().map(|&it| problem.resources[it].capacity).sum();
+        Self::new(problem, paths, vec![(None, units)], usage)
+    }
+
     fn new(
         problem: &Problem,
         paths: &Paths,
         units: Vec<(Option<AvailabilityId>, i64)>,
-        amount: impl Fn(OperationId) -> i64,
+        usage: impl Fn(OperationId) -> Usage,
     ) -> Self {
         let (mut work, mut heads, mut tails) =
             (vec![0; problem.jobs.len()], Vec::new(), Vec::new());
         for lot in &problem.lots {
             let plans = lot.plans.iter().map(|plan| {
                 let work = problem.plans[plan].operations.iter().map(|operation| {
-                    let (amount, duration) =
-                        (amount(operation), problem.shortest_duration(operation));
-                    if amount > 0 && duration > 0 {
-                        heads.push((paths.heads[operation], amount));
-                        tails.push((paths.tails[operation], amount));
+                    let Usage { least_work, most_units } = usage(operation);
+                    if least_work > 0 {
+                        heads.push((paths.heads[operation], most_units));
+                        tails.push((paths.tails[operation], most_units));
                     }
-                    duration.saturating_mul(amount)
+                    least_work
                 });
                 work.fold(0, Ticks::saturating_add)
             });

@@ -10,7 +10,9 @@ use crate::model::{Feature::*, *};
 
 pub const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted,
+    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot,
+    SetupProgress, SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 const MAX_ROUNDS: usize = 2000;
@@ -52,7 +54,10 @@ pub fn bound(problem: &Problem, paths: &Paths, known: Ticks) -> Ticks {
 
 /// Adds to `ends` the work that each machine gets when every lot takes its cheapest plan and modes.
 fn cheapest_ends(problem: &Problem, prices: &[f64], mut ends: Vec<f64>) -> Vec<f64> {
-    let cost = |mode: &Mode| prices[mode.machine] * mode.duration as f64;
+    let load = |mode: &Mode| {
+        if problem.machines[mode.machine].is_unlimited { 0.0 } else { mode.duration as f64 }
+    };
+    let cost = |mode: &Mode| prices[mode.machine] * load(mode);
     let cheapest_modes = |plan: PlanId| {
         problem.plans[plan].operations.iter().filter_map(|operation| {
             problem.modes_of(operation).iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
@@ -63,7 +68,7 @@ fn cheapest_ends(problem: &Problem, prices: &[f64], mut ends: Vec<f64>) -> Vec<f
             lot.plans.iter().map(|plan| (cheapest_modes(plan).map(cost).sum::<f64>(), plan));
         let cheapest = priced.min_by(|a, b| a.0.total_cmp(&b.0));
         for mode in cheapest.into_iter().flat_map(|(_, plan)| cheapest_modes(plan)) {
-            ends[mode.machine] += mode.duration as f64;
+            ends[mode.machine] += load(mode);
         }
     }
     ends

@@ -5,6 +5,7 @@
 
 mod bottleneck;
 mod competition;
+mod cost;
 mod machine_prices;
 mod one_machine;
 mod paths;
@@ -20,13 +21,16 @@ use paths::Paths;
 /// build on it, so a problem with any other feature is refused.
 pub const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted,
+    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot,
+    SetupProgress, SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 /// With only these, the best makespan is a multiple of [`Problem::granularity`] after `now`.
 const ROUNDING_SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Resources, Baseline, PlanChoices, MachineChoices, OneJobOrder,
-    Releases, Predecessors, Delays, Setups, Uninterrupted,
+    Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupDemands,
+    ModeDemands, Skills, FreeInPauses, Unlimited, Costs, SecondaryObjective,
 ];
 
 /// How many modes a bound may visit in all, so that it never holds up the first schedule.
@@ -36,7 +40,7 @@ const MAX_MODE_VISITS: usize = 4_000_000;
 /// bottlenecks that they share, and from the deviation that pins and `now` force.
 pub fn lower_bound(problem: &Problem) -> Score {
     let EarliestTimes { starts, completions } = EarliestTimes::of_lots_alone(problem);
-    let mut totals = Totals { completions, ..Totals::default() };
+    let mut totals = Totals { completions, ..Totals::new(problem) };
     add_forced_deviation(problem, &starts, &mut totals);
     let (mut metrics, mut makespan) = (totals.metrics(problem), totals.makespan());
     if (problem.now + 1..NEVER).contains(&makespan) {
@@ -48,10 +52,16 @@ pub fn lower_bound(problem: &Problem) -> Score {
         makespan = least_makespan(problem, &features, &paths, &bottlenecks, makespan);
         add_competition(problem, &bottlenecks, &totals.completions, &mut metrics);
     }
-    let metrics =
-        Metrics { makespan: problem.clock.units(makespan), total_earliness: 0.0, ..metrics };
+    let metrics = Metrics {
+        makespan: problem.clock.units(makespan),
+        total_earliness: 0.0,
+        total_cost: cost::least(problem),
+        total_work_in_progress: paths::least_work_in_progress(problem),
+        ..metrics
+    };
     Score {
         objective: problem.objective.value(&metrics),
+        secondary: problem.objective.secondary_value(&metrics),
         tie_break: if problem.objective.makespan_breaks_ties { makespan } else { 0 },
         ..totals.score(problem)
     }
@@ -73,10 +83,10 @@ fn add_competition(
         competition::time_past(problem, bottlenecks, &dates.collect::<Vec<_>>())
             / problem.clock.ticks_per_unit()
     };
-    if problem.objective.weights.total_tardiness > 0.0 {
+    if problem.objective.counted.total_tardiness > 0.0 {
         metrics.total_tardiness += time_past(|job| job.due);
     }
-    if problem.objective.weights.total_flow_time > 0.0 {
+    if problem.objective.counted.total_flow_time > 0.0 {
         metrics.total_flow_time += time_past(|job| Some(job.release));
     }
 }

@@ -8,7 +8,9 @@ use crate::model::{Feature::*, *};
 
 pub const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted,
+    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot,
+    SetupProgress, SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,7 +26,10 @@ pub fn bound(problem: &Problem, paths: &Paths) -> Ticks {
     for id in problem.mandatory_operations() {
         let modes = problem.modes_of(id);
         let Mode { machine, duration: work, .. } = modes[0];
-        if work > 0 && modes.iter().all(|mode| mode.machine == machine) {
+        if work > 0
+            && !problem.machines[machine].is_unlimited
+            && modes.iter().all(|mode| mode.machine == machine)
+        {
             tasks[machine].push(Task { tail: paths.tails[id], head: paths.heads[id], work });
         }
     }

@@ -38,3 +38,21 @@ impl<'a> Paths<'a> {
         Self { heads, tails }
     }
 }
+
+/// A job is on the floor for at least the quickest route of its slowest lot. Pins can be in any
+/// order, so a lot counts only from its last pin on.
+pub fn least_work_in_progress(problem: &Problem) -> f64 {
+    let route_length = |plan: PlanId| -> Ticks {
+        let movable =
+            problem.plans[plan].operations.iter().rev().take_while(|&id| problem.pin(id).is_none());
+        movable.map(|id| problem.duration_with_delay(problem.operations[id].modes.first())).sum()
+    };
+    let of_job = |job: &Job| {
+        let lots = job
+            .lots
+            .iter()
+            .filter_map(|lot| problem.lots[lot].plans.iter().map(route_length).min());
+        job.weight * lots.max().unwrap_or(0) as f64
+    };
+    problem.jobs.iter().map(of_job).fold(0.0, |sum, it| sum + it) / problem.clock.ticks_per_unit()
+}

@@ -1,7 +1,8 @@
 //! The least time that a group of machines spends on setups.
 //!
-//! Each family that must run there is changed to at least once, from some other family. Only the
-//! first family on each machine may be spared that.
+//! Each family that must run there is changed to at least once, from some other family, and each of
+//! a job's operations has its own setup at least once. Only the first operation on each machine may
+//! be spared those.
 
 use std::collections::BTreeSet;
 
@@ -9,9 +10,24 @@ use itertools::Itertools;
 
 use crate::model::*;
 
-/// `is_confined` says whether an operation must run in the group. It is 0 if that would take more
-/// look-ups than `visits_left`.
-pub fn least(
+/// `is_confined` says whether an operation must run in the group.
+pub fn of_modes(
+    problem: &Problem,
+    group: &[MachineId],
+    is_confined: impl Fn(OperationId) -> bool,
+) -> Ticks {
+    let least =
+        |operation| problem.modes_of(operation).iter().map(|mode| mode.setup).min().unwrap_or(0);
+    let needed = problem.mandatory_operations().filter(|&it| {
+        problem.operations[it].in_first_lot == it && least(it) > 0 && is_confined(it)
+    });
+    let has_reports = std::cell::LazyCell::new(|| problem.jobs_with_reports());
+    let setups = needed.filter(|&it| !has_reports[problem.job_of(it)]).map(least);
+    setups.sorted().rev().skip(group.len()).fold(0, Ticks::saturating_add)
+}
+
+/// It is 0 if it would take more look-ups than `visits_left`.
+pub fn of_tables(
     problem: &Problem,
     group: &[MachineId],
     is_confined: impl Fn(OperationId) -> bool,

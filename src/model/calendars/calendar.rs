@@ -1,7 +1,9 @@
-//! Weekly shifts in a time zone, with their exceptions.
+//! Weekly shifts in a time zone, with their exceptions; or the time in which several such calendars
+//! staff a resource with enough people.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use itertools::Itertools;
 use jiff::{SignedDuration, ToSpan, civil, tz::TimeZone};
 
 use super::{
@@ -41,11 +43,26 @@ pub struct Shift {
 
 #[derive(Debug)]
 pub struct Calendar {
+    rule: Rule,
+    tiers: [OnceLock<Vec<Window>>; CalendarHorizon::TIERS],
+}
+
+#[derive(Debug)]
+enum Rule {
+    Week(Week),
+    /// Open while the units of the open entries add up to at least `amount`.
+    Headcount {
+        entries: Vec<(Arc<Calendar>, i64)>,
+        amount: i64,
+    },
+}
+
+#[derive(Debug)]
+struct Week {
     shifts: Vec<Shift>,
     zone: TimeZone,
     not_closed: Vec<Window>,
     overtime: Vec<Window>,
-    tiers: [OnceLock<Vec<Window>>; CalendarHorizon::TIERS],
 }
 
 impl Calendar {
@@ -55,41 +72,74 @@ impl Calendar {
         closed: Vec<Window>,
         overtime: Vec<Window>,
     ) -> Self {
+        let (not_closed, overtime) = (complement(&union(closed)), union(overtime));
         Self {
-            shifts,
-            zone,
-            not_closed: complement(&union(closed)),
-            overtime: union(overtime),
+            rule: Rule::Week(Week { shifts, zone, not_closed, overtime }),
             tiers: Default::default(),
         }
     }
 
+    pub fn of_headcount(entries: Vec<(Arc<Calendar>, i64)>, amount: i64) -> Self {
+        Self { rule: Rule::Headcount { entries, amount }, tiers: Default::default() }
+    }
+
     pub fn shifts_per_week(&self) -> usize {
-        self.shifts.len()
+        self.weeks().iter().map(|week| week.shifts.len()).sum()
     }
 
     pub fn exception_count(&self) -> usize {
-        self.not_closed.len() + self.overtime.len()
+        self.weeks().iter().map(|week| week.not_closed.len() + week.overtime.len()).sum()
     }
 
     /// The end of the last closure or overtime. From here on, every year is like the one before.
     pub(super) fn last_exception(&self) -> Ticks {
-        let reopening = self.not_closed.last().map_or(-FOREVER, |window| window.start);
-        self.overtime.last().map_or(reopening, |window| window.end.max(reopening))
+        let weeks = self.weeks();
+        let reopenings = weeks.iter().filter_map(|it| Some(it.not_closed.last()?.start));
+        let overtime = weeks.iter().filter_map(|it| Some(it.overtime.last()?.end));
+        reopenings.chain(overtime).fold(-FOREVER, Ticks::max)
     }
 
     /// The open time from the start of the horizon to the end of `tier`; with no shifts, at all
     /// times.
     pub(super) fn windows(&self, horizon: &CalendarHorizon, tier: usize) -> &[Window] {
-        self.tiers[if self.shifts.is_empty() { 0 } else { tier }].get_or_init(|| {
-            let regular = match self.shifts[..] {
-                [] => vec![Window::ALWAYS],
-                _ => self
-                    .expand_shifts(&horizon.clock, horizon.start, horizon.end_of(tier))
-                    .unwrap_or_default(),
-            };
-            union([intersection(&regular, &self.not_closed), self.overtime.clone()].concat())
+        let tier = if self.shifts_per_week() == 0 { 0 } else { tier };
+        self.tiers[tier].get_or_init(|| match &self.rule {
+            Rule::Week(week) => week.windows(horizon, tier),
+            Rule::Headcount { entries, amount } => {
+                let changes = entries.iter().flat_map(|(calendar, units)| {
+                    let windows = calendar.windows(horizon, tier).iter();
+                    windows.flat_map(move |it| [(it.start, *units), (it.end, -units)])
+                });
+                let mut headcount = 0;
+                let staffed =
+                    changes.sorted().tuple_windows().filter_map(|((start, change), (end, _))| {
+                        headcount += change;
+                        (headcount >= *amount).then_some(Window { start, end })
+                    });
+                union(staffed.collect())
+            }
         })
+    }
+
+    fn weeks(&self) -> Vec<&Week> {
+        match &self.rule {
+            Rule::Week(week) => vec![week],
+            Rule::Headcount { entries, .. } => {
+                entries.iter().flat_map(|(it, _)| it.weeks()).collect()
+            }
+        }
+    }
+}
+
+impl Week {
+    fn windows(&self, horizon: &CalendarHorizon, tier: usize) -> Vec<Window> {
+        let regular = match self.shifts[..] {
+            [] => vec![Window::ALWAYS],
+            _ => self
+                .expand_shifts(&horizon.clock, horizon.start, horizon.end_of(tier))
+                .unwrap_or_default(),
+        };
+        union([intersection(&regular, &self.not_closed), self.overtime.clone()].concat())
     }
 
     fn expand_shifts(&self, clock: &Clock, from: Ticks, until: Ticks) -> Option<Vec<Window>> {

@@ -1,38 +1,29 @@
 //! The common open time of several calendars, found by stepping through them together.
 
-use std::{iter, sync::Arc};
+use std::{iter, ops::Deref};
 
-use super::{ExpandedCalendars, FOREVER, FULL_CYCLE, Span, Window};
+use super::{ExpandedCalendars, FULL_CYCLE, Span, Window};
 use crate::model::Ticks;
 
-#[derive(Clone, Debug)]
-pub struct JointCalendars {
-    parts: Box<[Arc<ExpandedCalendars>]>,
-    last_exception: Ticks,
-}
+pub(super) struct JointCalendars<'a, Part>(pub &'a [Part]);
 
-impl JointCalendars {
-    pub fn new(parts: Box<[Arc<ExpandedCalendars>]>) -> Self {
-        let last_exception = parts.iter().map(|it| it.last_exception()).fold(-FOREVER, Ticks::max);
-        Self { parts, last_exception }
-    }
-
-    pub(super) fn windows_in(&self, window: Window) -> impl Iterator<Item = Window> {
+impl<Part: Deref<Target = ExpandedCalendars>> JointCalendars<'_, Part> {
+    pub fn windows_in(&self, window: Window) -> impl Iterator<Item = Window> {
         let next = move |start| self.first_window_in(Window { start, ..window });
         iter::successors(next(window.start), move |previous| next(previous.end))
     }
 
     /// The open time before `time`, latest first.
-    pub(super) fn windows_before(&self, time: Ticks) -> impl Iterator<Item = Window> {
+    pub fn windows_before(&self, time: Ticks) -> impl Iterator<Item = Window> {
         iter::successors(self.last_window_before(time), |next| self.last_window_before(next.start))
     }
 
-    pub(super) fn longest_window(&self, time: Ticks) -> Ticks {
+    pub fn longest_window(&self, time: Ticks) -> Ticks {
         let ahead = Window { start: time, end: self.cycle_end(time) };
         self.windows_in(ahead).map(Window::length).fold(0, Ticks::max)
     }
 
-    pub(super) fn fit(&self, earliest: Ticks, work: Ticks, uninterrupted: bool) -> Option<Span> {
+    pub fn fit(&self, earliest: Ticks, work: Ticks, uninterrupted: bool) -> Option<Span> {
         let (mut time, mut start, mut left) = (earliest, None, work);
         loop {
             // Work that cannot advance in a whole year with no exceptions never will.
@@ -53,12 +44,12 @@ impl JointCalendars {
 
     /// The end of the first whole year from `time` on that has no exceptions.
     fn cycle_end(&self, time: Ticks) -> Ticks {
-        time.max(self.last_exception) + FULL_CYCLE
+        self.0.iter().map(|it| it.last_exception()).fold(time, Ticks::max) + FULL_CYCLE
     }
 
     fn first_window_in(&self, mut within: Window) -> Option<Window> {
         while within.length() > 0 {
-            let mut windows = self.parts.iter().map(|part| part.window_from(within.start));
+            let mut windows = self.0.iter().map(|part| part.window_from(within.start));
             let common = windows.try_fold(within, |common, it| Some(common.within(it?)))?;
             if common.length() > 0 {
                 return Some(common);
@@ -70,7 +61,7 @@ impl JointCalendars {
 
     fn last_window_before(&self, mut time: Ticks) -> Option<Window> {
         loop {
-            let mut windows = self.parts.iter().map(|part| part.windows_before(time).next());
+            let mut windows = self.0.iter().map(|part| part.windows_before(time).next());
             let common = windows.try_fold(Window::ALWAYS, |common, it| Some(common.within(it?)))?;
             if common.length() > 0 {
                 return Some(common);

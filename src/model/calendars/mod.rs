@@ -11,10 +11,9 @@ mod joint;
 mod tests;
 mod window;
 
-pub use availability::{Availability, Span};
+pub use availability::{Availability, Hours, Span};
 pub use calendar::{Calendar, CalendarHorizon, Shift};
 pub use expanded::ExpandedCalendars;
-pub use joint::JointCalendars;
 pub use window::{FOREVER, Window, complement, intersection, union};
 
 use super::Ticks;

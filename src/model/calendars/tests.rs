@@ -17,7 +17,7 @@ fn nights() -> Availability {
         end: 30 * HOUR,
     });
     let calendar = Calendar::new(shifts.collect(), berlin(), vec![], vec![]);
-    Availability::Expanded(expanded(&[calendar.into()]))
+    Availability::new([expanded(&[calendar.into()])])
 }
 
 fn berlin() -> TimeZone {
@@ -51,10 +51,7 @@ fn joint_calendars_answer_as_expanded_ones_do() {
     for _ in 0..60 {
         let calendars = [(); 3].map(|()| random_calendar(rng));
         let parts = [expanded(&calendars[..2]), expanded(&calendars[2..])];
-        let both = [
-            Availability::Joint(JointCalendars::new(parts.into())),
-            Availability::Expanded(expanded(&calendars)),
-        ];
+        let both = [Availability::new(parts), Availability::new([expanded(&calendars)])];
         for _ in 0..40 {
             let (time, work) = (rng.random_range(0..6000) * HOUR, rng.random_range(1..30) * HOUR);
             let (uninterrupted, window) =
@@ -62,7 +59,7 @@ fn joint_calendars_answer_as_expanded_ones_do() {
             let [joint, expanded] = both.each_ref().map(|it| {
                 (
                     it.fit(time, work, uninterrupted).map(|span| (span.start, span.end)),
-                    it.latest_start(time, work, uninterrupted),
+                    it.fit_before(time, work, uninterrupted).map(|it| it.start),
                     it.windows_in(window),
                     it.open_time(window),
                 )
@@ -101,6 +98,9 @@ fn fitting_backward_undoes_fitting_forward() {
         let span = nights.fit(earliest * HOUR, work * HOUR, false).unwrap();
         let window = Window { start: span.start, end: span.end };
         assert_eq!(nights.open_time(window), work * HOUR);
-        assert_eq!(nights.latest_start(span.end, work * HOUR, false), Some(span.start));
+        assert_eq!(
+            nights.fit_before(span.end, work * HOUR, false).map(|it| it.start),
+            Some(span.start)
+        );
     }
 }

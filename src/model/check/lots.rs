@@ -24,6 +24,8 @@ impl Checker<'_> {
                     if problem.pin(placement.operation).is_none() {
                         self.check_start(placement, ready, last_predecessor);
                     }
+                    let first_start = &mut self.totals.first_starts[job];
+                    *first_start = placement.start.min(*first_start);
                     let delay = problem.operations[placement.operation].delay_after;
                     ready = ready.max(placement.end + delay.length());
                 }
@@ -120,6 +122,8 @@ impl Checker<'_> {
         let problem = self.problem;
         let Placement { operation, start, .. } = placement;
         let release = problem.jobs[problem.job_of(operation)].release;
+        self.lots_ready[operation] =
+            last_predecessor.iter().fold(release.max(lot_ready), |ready, it| ready.max(it.0));
         let (constraint, limit, event) = match last_predecessor {
             _ if start < problem.now => {
                 (Constraint::BeforeNow, problem.now, "now, which is".into())

@@ -1,43 +1,48 @@
-//! The constraints on a machine: one operation at a time, time for each setup, and one job order if
+//! The constraints on a machine: one operation at a time, each after its setup, and one job order if
 //! the problem asks for it.
 
 use itertools::Itertools;
 
-use super::{Checker, Constraint};
-use crate::model::{LotOrder, Placement, Ticks, calendars::Window};
+use super::{Checker, Constraint, Setup};
+use crate::model::{LotOrder, Placement, calendars::Window};
 
 impl Checker<'_> {
     /// Returns the setup before each placement.
-    pub(super) fn check_machines(&mut self) -> Vec<Ticks> {
+    pub(super) fn check_machines(&mut self) -> Vec<Setup> {
         let (problem, placements) = (self.problem, &self.schedule.placements);
-        let family = |placement: Placement| problem.operations[placement.operation].family;
-        let mut setups = vec![0; placements.len()];
-        let rows = (0..placements.len())
-            .filter(|&row| placements[row].occupies_machine())
-            .sorted_by_key(|&row| {
-                (placements[row].machine, placements[row].start, placements[row].operation)
-            })
+        let mut setups = vec![Setup::default(); placements.len()];
+        let first_parts = problem.first_parts.iter().map(|it| it.placement(problem)).collect_vec();
+        let rows =
+            placements.iter().zip((0..).map(Some)).chain(first_parts.iter().map(|it| (it, None)));
+        let queues = rows
+            .filter(|(it, _)| problem.occupies_machine(it))
+            .sorted_by_key(|(it, _)| (it.machine, it.start, it.operation))
             .collect_vec();
-        for queue in rows.chunk_by(|&a, &b| placements[a].machine == placements[b].machine) {
+        for queue in queues.chunk_by(|a, b| a.0.machine == b.0.machine) {
             // A long operation can outlast several that start after it.
-            let (mut previous, mut last_to_end) = (None, None::<Placement>);
-            for &row in queue {
-                let next = placements[row];
-                setups[row] = problem.setup(next.machine, previous.map(family), family(next));
+            let (mut previous, mut last_to_end) = (None, None::<&Placement>);
+            let mut follows_unpinned_work = false;
+            for &(next, row) in queue {
+                let is_unpinned = row.is_some() && problem.pin(next.operation).is_none();
+                let mut setup = self.setup_between(previous, next);
                 if next.start >= problem.now {
-                    self.totals.setup_time = self.totals.setup_time.saturating_add(setups[row]);
+                    for total in
+                        [&mut self.totals.setup_time, &mut self.totals.machine_time[next.machine]]
+                    {
+                        *total = total.saturating_add(setup.work);
+                    }
                 }
                 // Two pins may overlap or leave no time for a setup: they are what the user
                 // reported.
-                let is_movable = |it: &Placement| problem.pin(it.operation).is_none();
-                match is_movable(&next) {
-                    true => self.check_gap(last_to_end, next, setups[row]),
-                    false if previous.is_some_and(|it| is_movable(&it)) => {
-                        self.check_gap(previous, next, setups[row])
-                    }
-                    false => {}
+                if is_unpinned || follows_unpinned_work {
+                    setup.window = self.check_gap(
+                        if is_unpinned { last_to_end } else { previous },
+                        next,
+                        &setup,
+                    );
                 }
-                previous = Some(next);
+                row.into_iter().for_each(|row: usize| setups[row] = setup);
+                (previous, follows_unpinned_work) = (Some(next), is_unpinned);
                 last_to_end = last_to_end.filter(|other| other.end > next.end).or(previous);
             }
         }
@@ -57,12 +62,15 @@ impl Checker<'_> {
         }
     }
 
-    fn check_gap(&mut self, previous: Option<Placement>, next: Placement, setup: Ticks) {
+    /// Returns when the setup runs.
+    fn check_gap(
+        &mut self,
+        previous: Option<&Placement>,
+        next: &Placement,
+        setup: &Setup,
+    ) -> Option<Window> {
         let problem = self.problem;
         let machine = &problem.machines[next.machine];
-        let free = previous.map_or(problem.now, |previous| previous.end.max(problem.now));
-        let room =
-            || problem.open_time(machine.availability, Window { start: free, end: next.start });
         if let Some(previous) = previous.filter(|previous| next.start < previous.end) {
             let detail = format!(
                 "starts at {} on {:?}, where {} runs until {}",
@@ -72,10 +80,9 @@ impl Checker<'_> {
                 self.units(previous.end),
             );
             self.report_operation(next.operation, Constraint::Overlap, &detail);
-        } else if setup > 0 && room() + self.tolerance < setup {
-            let (name, setup, room) = (&machine.name, self.units(setup), self.units(room()));
-            let detail = format!("needs a setup of {setup} on {name:?}, but has {room}");
-            self.report_operation(next.operation, Constraint::NoRoomForSetup, &detail);
+            return None;
         }
+        let free = previous.map_or(problem.now, |previous| previous.end.max(problem.now));
+        self.check_setup(next, setup.work, free)
     }
 }

@@ -8,8 +8,10 @@ mod lots;
 mod machines;
 mod operations;
 mod resources;
+mod setups;
 mod violation;
 
+pub use setups::Setup;
 pub use violation::{Constraint, MAX_VIOLATIONS, Violation};
 
 use super::{Problem, Schedule, Score, Ticks, Totals};
@@ -19,7 +21,7 @@ pub struct CheckReport {
     /// Missed deadlines come last.
     pub violations: Vec<Violation>,
     /// The setup before each placement, in the schedule's order.
-    pub setups: Vec<Ticks>,
+    pub setups: Vec<Setup>,
     /// `None` if some lot is not scheduled in full.
     pub totals: Option<Totals>,
 }
@@ -43,12 +45,18 @@ pub fn feasible_score(problem: &Problem, schedule: &Schedule) -> Option<Score> {
 
 /// Allows differences of up to `tolerance`, for a schedule whose times had to be rounded.
 pub fn check_within(problem: &Problem, schedule: &Schedule, tolerance: Ticks) -> CheckReport {
-    let mut checker =
-        Checker { problem, schedule, tolerance, totals: Totals::default(), violations: Vec::new() };
+    let mut checker = Checker {
+        problem,
+        schedule,
+        tolerance,
+        lots_ready: vec![problem.now; problem.operations.len()],
+        totals: Totals::new(problem),
+        violations: Vec::new(),
+    };
     let is_whole = checker.check_lots();
     checker.check_operations();
     let setups = checker.check_machines();
-    checker.check_resources();
+    checker.check_resources(&setups);
     checker.check_job_order();
     checker.check_deadlines();
     CheckReport {
@@ -62,6 +70,8 @@ struct Checker<'a> {
     problem: &'a Problem,
     schedule: &'a Schedule,
     tolerance: Ticks,
+    /// By operation: when its lot is there for it.
+    lots_ready: Vec<Ticks>,
     totals: Totals,
     violations: Vec<Violation>,
 }

@@ -1,17 +1,24 @@
 //! The constraints on one operation: it is where its pin says, or else has its full duration of
 //! open time on a machine that can run it.
 
-use itertools::Itertools;
-
 use super::{Checker, Constraint};
 use crate::model::{calendars::Window, *};
 
 impl Checker<'_> {
     pub(super) fn check_operations(&mut self) {
         for &placement in &self.schedule.placements {
-            match self.problem.pin(placement.operation) {
-                Some(pin) => self.check_pin(placement, pin),
-                None => self.check_mode(placement),
+            let mode = self.problem.mode_of(&placement);
+            match (self.problem.pin(placement.operation), mode) {
+                (Some(pin), _) => self.check_pin(placement, mode, pin),
+                (None, Some(mode)) => self.check_working_time(placement, mode),
+                (None, None) => self.report_wrong_machine(placement),
+            }
+            if let Some(mode) = mode.filter(|_| placement.start >= self.problem.now) {
+                let hours = self.problem.hours(mode, Phase::Run, &placement.assignees);
+                let Totals { mode_costs, machine_time, .. } = &mut self.totals;
+                *mode_costs = mode_costs.plus(Money::of(mode.cost));
+                machine_time[mode.machine] =
+                    machine_time[mode.machine].saturating_add(hours.open_time(placement.window()));
             }
             if let Some(assignment) = self.problem.baseline_assignment(placement.operation) {
                 self.totals.deviation = self
@@ -24,49 +31,55 @@ impl Checker<'_> {
         }
     }
 
-    fn check_pin(&mut self, placement: Placement, pin: &Pin) {
+    fn check_pin(&mut self, placement: Placement, mode: Option<&Mode>, pin: &Pin) {
         let problem = self.problem;
-        let Placement { operation, machine, start, end } = pin.placement;
-        let ends_right = match pin.work {
-            Some(work) => {
-                let worked = problem
-                    .open_time(problem.modes_of(operation)[0].availability, placement.window());
-                placement.end >= start && (worked - work).abs() <= self.tolerance
+        let Placement { operation, machine, start, end, .. } = pin.placement;
+        let ends_right = |mode: &Mode| match pin.works_from {
+            Some(start) => {
+                let hours = problem.hours(mode, Phase::Run, &placement.assignees);
+                let worked = hours.open_time(Window { start, end: placement.end });
+                placement.end >= start && (worked - mode.duration).abs() <= self.tolerance
             }
             None => placement.end == end,
         };
-        if (placement.machine, placement.start) != (machine, start) || !ends_right {
+        let keeps_resources = |mode: &Mode| {
+            let chosen = problem.demands(mode).iter().map(|it| it.resource(&placement.assignees));
+            chosen
+                .zip(&pin.resources)
+                .all(|(chosen, given)| chosen.zip(*given).is_none_or(|(a, b)| a == b))
+        };
+        let detail = if placement.machine == machine && mode.is_none_or(|it| !keeps_resources(it)) {
+            "is pinned to another mode, or to other resources".into()
+        } else if placement.start != start || !mode.is_some_and(ends_right) {
             let (name, start, end) =
                 (&problem.machines[machine].name, self.units(start), self.units(end));
-            self.report_operation(
-                operation,
-                Constraint::MovedPin,
-                &format!("is pinned to {name:?} from {start} to {end}"),
-            );
-        }
+            format!("is pinned to {name:?} from {start} to {end}")
+        } else {
+            return;
+        };
+        self.report_operation(operation, Constraint::MovedPin, &detail);
     }
 
-    fn check_mode(&mut self, placement: Placement) {
+    fn report_wrong_machine(&mut self, Placement { operation, machine, mode, .. }: Placement) {
+        let name = &self.problem.machines[machine].name;
+        let detail = match self.problem.modes_of(operation).iter().any(|it| it.machine == machine) {
+            true => format!("has no mode {mode} on {name:?}"),
+            false => format!("cannot run on {name:?}"),
+        };
+        self.report_operation(operation, Constraint::WrongMachine, &detail);
+    }
+
+    fn check_working_time(&mut self, placement: Placement, mode: &Mode) {
         let problem = self.problem;
-        let Placement { operation, machine, start, end } = placement;
-        let name = &problem.machines[machine].name;
-        let modes = problem.modes_of(operation).iter().filter(|mode| mode.machine == machine);
-        let Some(availability) = modes.clone().next().map(|mode| mode.availability) else {
-            return self.report_operation(
-                operation,
-                Constraint::WrongMachine,
-                &format!("cannot run on {name:?}"),
-            );
-        };
-        let worked = if end < start {
-            end - start
-        } else {
-            problem.open_time(availability, placement.window())
-        };
-        let is_open =
-            |time| problem.open_time(availability, Window { start: time, end: time + 1 }) > 0;
-        if modes.clone().all(|mode| (mode.duration - worked).abs() > self.tolerance) {
-            let needed = modes.map(|mode| self.units(mode.duration)).join(" or ");
+        let Placement { operation, machine, start, end, .. } = placement;
+        let (name, hours) = (
+            &problem.machines[machine].name,
+            problem.hours(mode, Phase::Run, &placement.assignees),
+        );
+        let worked = if end < start { end - start } else { hours.open_time(placement.window()) };
+        let is_open = |time| hours.is_open_at(time);
+        if (mode.duration - worked).abs() > self.tolerance {
+            let needed = self.units(mode.duration);
             let detail = format!(
                 "takes {needed} on {name:?}, but gets {} of working time",
                 self.units(worked)

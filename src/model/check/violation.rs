@@ -19,8 +19,10 @@ pub enum Constraint {
     BeforePredecessor,
     Overlap,
     NoRoomForSetup,
+    UntimedSetup,
     InClosedTime,
     Interrupted,
+    WrongResource,
     OverCapacity,
     MovedPin,
     Overtaking,
@@ -33,7 +35,7 @@ impl Constraint {
     /// return a schedule that breaks it.
     pub fn may_be_unsatisfiable(self, problem: &Problem) -> bool {
         matches!(self, Self::LateForPin | Self::MissedDeadline)
-            || (self == Self::Overtaking && !problem.pins.is_empty())
+            || (self == Self::Overtaking && problem.pins.len() + problem.first_parts.len() > 0)
     }
 }
 

@@ -50,5 +50,17 @@ fn wording(obstacle: Obstacle) -> (&'static str, &'static str) {
         Feature::Delays => ("jobs", "delays after operations"),
         Feature::Setups => ("machines", "setups"),
         Feature::Uninterrupted => ("jobs", "uninterrupted operations"),
+        Feature::OwnSetups => ("jobs", "a mode's setup_duration"),
+        Feature::SetupNeedsLot => ("jobs", "setup_needs_lot"),
+        Feature::SetupProgress => ("machines", "setup_progress"),
+        Feature::SetupDemands => ("jobs", "a demand's phase"),
+        Feature::ModeDemands => ("jobs", "a mode's demands"),
+        Feature::Skills => ("resources", "skills"),
+        Feature::Staffing => ("resources", "staffing"),
+        Feature::FreeInPauses => ("resources", "free_in_pauses"),
+        Feature::Unlimited => ("machines", "unlimited machines"),
+        Feature::Costs => ("jobs", "costs: cost, cost_per_unit or cost_rate"),
+        Feature::SecondaryObjective => ("secondary_objective", "a secondary_objective"),
+        Feature::Rests => ("pins", "rest_may_move"),
     }
 }

@@ -6,8 +6,8 @@ mod tests;
 use super::{
     ValidProblem,
     name_index::{LookupError, NameIndex},
+    rows::placement,
     solution::solution,
-    time::row_time,
 };
 use crate::{
     error::{FieldPath, Reason},
@@ -41,8 +41,9 @@ pub fn evaluate(valid: &ValidProblem, given: &proto::Schedule) -> proto::Evaluat
     let is_rounded = |offset: f64| {
         problem.clock.ticks(offset).is_some_and(|ticks| problem.clock.units(ticks) != offset)
     };
-    let has_rounding =
-        given.operations.iter().any(|row| is_rounded(row.start()) || is_rounded(row.end()));
+    let times =
+        given.operations.iter().flat_map(|it| [it.start, it.end, it.setup_start, it.setup_end]);
+    let has_rounding = times.flatten().any(is_rounded);
     let report = check::check_within(problem, &schedule, has_rounding.into());
     let mut solution = solution(problem, &schedule, &report, bounds::lower_bound(problem));
     // A row that could not be read is not also reported as missing.
@@ -63,6 +64,8 @@ pub fn evaluate(valid: &ValidProblem, given: &proto::Schedule) -> proto::Evaluat
             ("end", given.end(), checked.end(), given.end_time),
             ("quantity", given.quantity, checked.quantity, None),
             ("setup_duration", given.setup_duration, checked.setup_duration, None),
+            ("mode", given.mode.into(), checked.mode.into(), None),
+            ("setup_start", given.setup_start(), checked.setup_start(), None),
         ];
         for (field, claimed, actual, wall_clock) in comparisons {
             if claimed != 0.0 && (claimed - actual).abs() > 1e-3 {
@@ -98,29 +101,5 @@ pub fn checkpoint(
         generation: progress.generation(),
         evaluations: progress.evaluations,
         elapsed: std::time::Duration::try_from_secs_f64(progress.elapsed?.as_secs_f64()).ok()?,
-    })
-}
-
-fn placement(
-    problem: &Problem,
-    name_index: &NameIndex,
-    row: &proto::ScheduledOperation,
-) -> Result<Placement, (ViolationKind, LookupError)> {
-    let unknown_id = |unknown| (ViolationKind::UnknownId, unknown);
-    let time = |field, offset, instant| {
-        let message =
-            "give a finite offset in the problem's time unit, or a time on the wall clock";
-        let ticks = row_time(&problem.clock, offset, instant);
-        ticks.ok_or_else(|| {
-            (ViolationKind::UnusableTime, LookupError { field, message: message.into() })
-        })
-    };
-    Ok(Placement {
-        operation: name_index
-            .operation(&row.job, row.lot, &row.plan, &row.operation)
-            .map_err(unknown_id)?,
-        machine: name_index.machine(&row.machine).map_err(unknown_id)?,
-        start: time("start", row.start, row.start_time)?,
-        end: time("end", row.end, row.end_time)?,
     })
 }

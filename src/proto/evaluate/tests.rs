@@ -23,7 +23,7 @@ struct Corruption<'a> {
     operation: OperationId,
 }
 
-impl Corruption<'_> {
+impl<'a> Corruption<'a> {
     /// Returns `None` if this kind of violation cannot be introduced at this row.
     fn introduce(&mut self, kind: ViolationKind) -> Option<()> {
         let (problem, row) = (self.problem, self.rows[self.index].clone());
@@ -39,36 +39,41 @@ impl Corruption<'_> {
                 let start = placement_of(problem, &row).start;
                 let just_before =
                     calendars::Window { start: start - problem.clock.ticks(NUDGE)?, end: start };
-                (problem.open_time(self.mode()?.availability, just_before) == 0)
+                (self.hours()?.open_time(just_before) == 0)
                     .then(|| self.row().start = Some(row.start() - NUDGE))?;
             }
             ViolationKind::Interrupted => {
                 let mode =
                     self.mode().filter(|_| problem.operations[self.operation].uninterrupted)?;
-                let open_until =
-                    problem.earliest_span(&mode, placement_of(problem, &row).start).open_until;
-                let span = problem.availabilities[mode.availability].fit(
-                    open_until - mode.duration / 2,
-                    mode.duration,
-                    false,
-                );
+                let hours = self.hours()?;
+                let open_until = hours.fit(placement_of(problem, &row).start, 1, false)?.open_until;
+                let span = hours.fit(open_until - mode.duration / 2, mode.duration, false);
                 let span = span.filter(|span| span.end - span.start > mode.duration)?;
                 (self.row().start, self.row().end) =
                     (Some(units(span.start)), Some(units(span.end)));
             }
             ViolationKind::OverCapacity => {
-                let demands =
-                    |row: &Row| &*problem.operations[placement_of(problem, row).operation].demands;
-                let exceeds_capacity = |(a, b): (&Demand, &Demand)| {
-                    a.resource == b.resource
-                        && a.amount + b.amount > problem.resources[a.resource].capacity
+                let demands = |row: &Row| {
+                    let placement = placement_of(problem, row);
+                    let demands =
+                        problem.mode_of(&placement).map_or(&[][..], |it| problem.demands(it));
+                    let of_run = demands.iter().filter(|it| it.phase.includes(Phase::Run));
+                    of_run
+                        .filter_map(|it| Some((it.resource(&placement.assignees)?, it.amount)))
+                        .collect_vec()
+                };
+                let hours = self.hours()?;
+                let exceeds_capacity = |(a, b): ((ResourceId, i64), (ResourceId, i64))| {
+                    a.0 == b.0 && a.1 + b.1 > problem.resources[a.0].capacity
                 };
                 let competes = |other: &&Row| {
                     **other != row
                         && other.end > other.start
                         && other.start() >= earliest
+                        && !other.pinned
+                        && hours.is_open_at(placement_of(problem, other).start)
                         && demands(&row)
-                            .iter()
+                            .into_iter()
                             .cartesian_product(demands(other))
                             .any(exceeds_capacity)
                 };
@@ -76,7 +81,9 @@ impl Corruption<'_> {
                 self.start_at(start);
             }
             ViolationKind::Overtaking => {
-                let is_busy = |it: &&Row| it.end > it.start && problem.same_job_order;
+                let is_busy = |it: &&Row| {
+                    problem.same_job_order && problem.occupies_machine(&placement_of(problem, it))
+                };
                 let is_same_lot =
                     |it: &Row, other: &Row| (&it.job, it.lot) == (&other.job, other.lot);
                 let busy = || self.rows.iter().filter(is_busy);
@@ -127,6 +134,16 @@ impl Corruption<'_> {
                     ids_of(&problem.machines).find(|&machine| !is_eligible(machine))?;
                 self.row().machine = problem.machines[ineligible].name.clone();
             }
+            ViolationKind::WrongResource => {
+                let own = self.mode().and(row.resources.first().filter(|it| !it.is_empty()))?;
+                let demand = &problem.demands(&self.mode()?)[0];
+                let is_unfit = |&id: &ResourceId| {
+                    !problem.candidates(&Demand { amount: 0, ..*demand }).contains(&id)
+                };
+                let other = &problem.resources[ids_of(&problem.resources).find(is_unfit)?].name;
+                assert_ne!(own, other);
+                self.row().resources[0] = other.clone();
+            }
             ViolationKind::WrongDuration => self.row().end = Some(row.end() - NUDGE),
             ViolationKind::BeforeNow => self.start_at(units(problem.now) - NUDGE),
             ViolationKind::BeforeRelease => {
@@ -158,12 +175,13 @@ impl Corruption<'_> {
     /// The mode that the row runs in, or `None` if the row takes no time.
     fn mode(&self) -> Option<Mode> {
         let placement = placement_of(self.problem, &self.rows[self.index]);
-        let mut modes = self.problem.modes_of(self.operation).iter().copied();
-        modes.find(|mode| {
-            mode.duration > 0
-                && mode.machine == placement.machine
-                && self.problem.earliest_span(mode, placement.start).end == placement.end
-        })
+        self.problem.mode_of(&placement).copied().filter(|mode| mode.duration > 0)
+    }
+
+    /// When the row's run can advance.
+    fn hours(&self) -> Option<calendars::Hours<'a>> {
+        let assignees = placement_of(self.problem, &self.rows[self.index]).assignees;
+        Some(self.problem.hours(&self.mode()?, Phase::Run, &assignees))
     }
 
     fn row(&mut self) -> &mut Row {
@@ -190,7 +208,7 @@ impl Corruption<'_> {
 
     fn previous_on_machine(&self) -> Option<Row> {
         let own = &self.rows[self.index];
-        let is_busy = |row: &Row| row.end > row.start;
+        let is_busy = |row: &Row| self.problem.occupies_machine(&placement_of(self.problem, row));
         let earlier =
             self.rows.iter().filter(|it| it.machine == own.machine && it.start < own.start);
         earlier
@@ -202,7 +220,7 @@ impl Corruption<'_> {
 
 #[test]
 fn the_checker_reports_every_kind_of_violation() {
-    let kinds: Vec<ViolationKind> = (1..).map_while(|number| number.try_into().ok()).collect();
+    let kinds: Vec<ViolationKind> = (1..100).filter_map(|number| number.try_into().ok()).collect();
     let mut tried = HashMap::new();
     for seed in 0..90 {
         let source = draw(seed, Size::MEDIUM);

@@ -9,9 +9,7 @@ use super::{ROOT, Validator};
 use crate::{
     error::{Reason, quoted},
     model::{
-        calendars::{
-            Availability, Calendar, CalendarHorizon, DAY, ExpandedCalendars, JointCalendars,
-        },
+        calendars::{Availability, Calendar, CalendarHorizon, DAY, ExpandedCalendars},
         *,
     },
 };
@@ -29,8 +27,6 @@ pub type CalendarIndex = usize;
 #[derive(Default)]
 pub struct CalendarSets {
     calendars: Vec<Arc<Calendar>>,
-    /// By resource: its calendar and its downtime, if it has them.
-    pub resource_calendars: Vec<Vec<CalendarIndex>>,
     sets: Vec<CalendarSet>,
     ids: HashMap<Vec<CalendarIndex>, AvailabilityId>,
 }
@@ -64,23 +60,39 @@ impl CalendarSets {
         })
     }
 
-    /// The availability of a machine, restricted by the calendars of the demanded resources.
+    /// The availability of a machine, restricted by the resources that `demands` name for a phase.
     pub fn with_resources(
         &mut self,
-        machine: AvailabilityId,
-        demands: &[Demand],
+        problem: &Problem,
+        machine: MachineId,
+        demands: DemandListId,
+        phase: Phase,
     ) -> AvailabilityId {
-        let mut calendars = demands
-            .iter()
-            .flat_map(|demand| self.resource_calendars[demand.resource].iter().copied())
-            .collect_vec();
-        if calendars.is_empty() {
-            return machine;
+        let of_resource = |demand: &Demand| {
+            let resource =
+                demand.resource(&Assignees::NONE).filter(|_| demand.phase.includes(phase))?;
+            Some(problem.resources[resource].availability_for(demand.amount))
+        };
+        let of_resources = problem.demand_lists[demands].iter().filter_map(of_resource);
+        let mut parts =
+            of_resources.filter(|&it| !self.sets[it].calendars.is_empty()).collect_vec();
+        if parts.is_empty() {
+            return problem.machines[machine].availability;
         }
-        let of_resources = calendars.iter().map(|&calendar| self.intern([calendar].into_iter()));
-        let parts = of_resources.chain([machine]).collect();
-        calendars.extend(&self.sets[machine].calendars);
+        parts.push(problem.machines[machine].availability);
+        let calendars = parts.iter().flat_map(|&it| &self.sets[it].calendars).copied().collect();
         self.intern_with_parts(calendars, parts)
+    }
+
+    /// The availability of a resource, restricted to when its staffing is at least `amount`.
+    pub fn with_headcount(&mut self, resource: &Resource, amount: i64) -> AvailabilityId {
+        let entry = |&(id, units): &(AvailabilityId, i64)| {
+            (self.calendars[self.sets[id].calendars[0]].clone(), units)
+        };
+        let staffed =
+            self.add(Calendar::of_headcount(resource.staffing.iter().map(entry).collect(), amount));
+        let others = self.sets[resource.availability].calendars.clone();
+        self.intern(others.into_iter().chain([staffed]))
     }
 
     /// The length of time over which the shifts of `sets` can be expanded within `MAX_WINDOWS`.
@@ -126,14 +138,53 @@ impl Validator<'_> {
         let expanded = expanded.collect_vec();
         let availability = |(set, own): (&CalendarSet, &Option<_>)| {
             let parts = set.parts.iter().filter_map(|&part| expanded[part].clone());
-            let joint = || Availability::Joint(JointCalendars::new(parts.collect()));
-            own.clone().map_or_else(joint, Availability::Expanded)
+            own.clone().map_or_else(|| Availability::new(parts), |own| Availability::new([own]))
         };
         self.problem.availabilities = all.sets.iter().zip(&expanded).map(availability).collect();
     }
 
     /// Refuses a job that could not be completed even if it were the only job.
     pub(super) fn check_that_work_fits(&mut self) {
+        self.check_that_jobs_complete();
+        if self.faults.is_empty() {
+            self.check_that_demands_can_be_met();
+        }
+    }
+
+    /// Each demand can be met by itself. This refuses work for which they cannot be met together, or
+    /// not by anyone who has the right hours.
+    fn check_that_demands_can_be_met(&mut self) {
+        let problem = &self.problem;
+        let cannot_run = |&id: &OperationId| {
+            !problem
+                .modes_of(id)
+                .iter()
+                .any(|mode| problem.demands(mode).is_empty() || problem.can_run(mode))
+        };
+        let of_lot = |lot: LotId| {
+            let plans = problem.lots[lot]
+                .plans
+                .iter()
+                .map(|it| problem.plans[it].operations.iter().find(cannot_run));
+            plans.reduce(|first, other| other.and(first))?
+        };
+        for job in ids_of::<JobId, _>(&problem.jobs) {
+            let lots = problem.jobs[job].lots;
+            // Only the last lot can be of another size.
+            if let Some(operation) =
+                [lots.first(), lots.last()].into_iter().dedup().find_map(of_lot)
+            {
+                self.faults.add(&self.job_path(job), Reason::NeverFits, || {
+                    format!(
+                        "operation {} never has all that it demands at once, for long enough; check the skills, amounts and hours of its resources",
+                        quoted(&problem.operations[operation].name)
+                    )
+                });
+            }
+        }
+    }
+
+    fn check_that_jobs_complete(&mut self) {
         let problem = &self.problem;
         let is_always_open = problem.availabilities.iter().all(Availability::is_always_open);
         if is_always_open && problem.pins.is_empty() && problem.clock.origin.is_none() {
@@ -169,7 +220,7 @@ fn explain_no_fit(problem: &Problem, job: JobId, starts: &[Ticks]) -> String {
     let closest_fit =
         problem.modes_of(operation).iter().min_by_key(|mode| mode.duration - longest(mode));
     let mode = closest_fit.unwrap_or(&problem.modes_of(operation)[0]);
-    let Operation { name, uninterrupted, demands, .. } = &problem.operations[operation];
+    let Operation { name, uninterrupted, .. } = &problem.operations[operation];
     let (needed, longest) =
         (problem.clock.units(mode.duration), problem.clock.units(longest(mode)));
     let (manner, remedy) = match uninterrupted {
@@ -182,6 +233,6 @@ fn explain_no_fit(problem: &Problem, job: JobId, starts: &[Ticks]) -> String {
         "operation {} never fits: it takes {needed}{manner}, and the longest open period of {}{} is {longest}; {remedy}",
         quoted(name),
         quoted(&problem.machines[mode.machine].name),
-        if demands.is_empty() { "" } else { " together with its resources" },
+        if problem.demands(mode).is_empty() { "" } else { " together with its resources" },
     )
 }

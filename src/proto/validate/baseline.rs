@@ -4,10 +4,11 @@
 use super::{ROOT, Validator};
 use crate::{
     error::Reason,
-    model::{BaselineAssignment, Problem},
+    model::{calendars::Window, *},
     proto::{
         self,
         name_index::{LookupError, NameIndex},
+        rows,
         time::row_time,
     },
 };
@@ -49,9 +50,13 @@ impl Validator<'_> {
                             format!("work began on {}, but the lot is now {quantity}; put what is yet to be made into a new job", row.quantity)
                         });
                     }
-                    let machine =
-                        name_index.machine(&row.machine).or(Err(row.machine.as_str().into()));
-                    baseline[operation] = Some(BaselineAssignment { machine, start, end });
+                    baseline[operation] = Some(assignment(
+                        problem,
+                        &name_index,
+                        operation,
+                        row,
+                        Window { start, end },
+                    ));
                 }
                 (Ok(_), None) => self
                     .faults
@@ -78,4 +83,32 @@ impl Validator<'_> {
             *kept = baseline;
         }
     }
+}
+
+/// The row's mode and resources count only as far as they still suit the operation.
+fn assignment(
+    problem: &Problem,
+    name_index: &NameIndex,
+    operation: OperationId,
+    row: &proto::ScheduledOperation,
+    Window { start, end }: Window,
+) -> BaselineAssignment {
+    let mut assignment = BaselineAssignment {
+        machine: name_index.machine(&row.machine).or(Err(row.machine.as_str().into())),
+        mode: row.mode,
+        start,
+        end,
+        setup: rows::setup(problem, row).ok().flatten(),
+        assignees: Assignees::NONE,
+    };
+    let resources: Vec<_> = row.resources.iter().map(|name| name_index.resource(name)).collect();
+    let mode = assignment.placement(operation).and_then(|named| {
+        [named, Placement { mode: 0, ..named }]
+            .iter()
+            .find_map(|it| rows::best_mode(problem, it, &resources))
+    });
+    assignment.mode = mode.map_or(0, |it| it.position);
+    assignment.assignees =
+        mode.map_or(Assignees::NONE, |it| rows::assignees(problem, it, &resources));
+    assignment
 }

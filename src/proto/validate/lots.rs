@@ -11,6 +11,9 @@ use crate::{
     model::*,
 };
 
+/// So that sums of costs keep their small terms.
+const MAX_COST_OF_LOT: f64 = 1e15;
+
 impl Validator<'_> {
     pub(super) fn check_size(&mut self, templates: &[JobTemplate]) {
         let Self { limits, .. } = *self;
@@ -49,12 +52,13 @@ impl Validator<'_> {
     pub(super) fn make_lots(&mut self, templates: &[JobTemplate]) {
         self.problem.family_count = self.families.count();
         for (job, template) in ids_of(templates).zip(templates) {
-            let first = self.problem.lots.len();
+            let (first, first_operation) = (self.problem.lots.len(), self.problem.operations.len());
             for position in 0..template.lot_count() as u32 {
                 let quantity = template
                     .lot_size
                     .min(template.quantity - f64::from(position) * template.lot_size);
-                let plans = self.make_plans(job, template.routing.as_deref(), quantity);
+                let plans =
+                    self.make_plans(job, template.routing.as_deref(), quantity, first_operation);
                 self.problem.lots.push(Lot {
                     job,
                     number: position + 1,
@@ -80,13 +84,16 @@ impl Validator<'_> {
         }
     }
 
+    /// `in_first_lot` is the index of the job's first operation.
     fn make_plans(
         &mut self,
         job: JobId,
         routing: Option<&Routing>,
         quantity: f64,
+        in_first_lot: usize,
     ) -> IdRange<PlanId> {
         let first_plan = self.problem.plans.len();
+        let lot_offset = self.problem.operations.len() - in_first_lot;
         for plan in routing.iter().flat_map(|routing| &routing.plans) {
             let first = self.problem.operations.len();
             for template in &plan.operations {
@@ -95,6 +102,7 @@ impl Validator<'_> {
                     family,
                     delay_after,
                     uninterrupted,
+                    setup_needs_lot,
                     demands,
                     attributes,
                     modes: _,
@@ -106,7 +114,9 @@ impl Validator<'_> {
                     family: *family,
                     delay_after: Delay::new(*delay_after),
                     uninterrupted: *uninterrupted,
-                    demands: demands.clone(),
+                    in_first_lot: OperationId::new(self.problem.operations.len() - lot_offset),
+                    setup_needs_lot: *setup_needs_lot,
+                    demands: *demands,
                     attributes: attributes.clone(),
                     pin: None,
                     pin_deadline: None,
@@ -128,19 +138,40 @@ impl Validator<'_> {
     ) -> IdRange<ModeId> {
         let operation = OperationId::new(self.problem.operations.len());
         let mut modes = Vec::new();
-        for mode in &template.modes {
-            let working_time = mode.working_time(quantity);
+        for (position, mode) in (1..).zip(&template.modes) {
+            let (working_time, cost) = (mode.working_time(quantity), mode.cost(quantity));
+            if cost > MAX_COST_OF_LOT {
+                self.faults.add_once(&self.job_path(job), Reason::BadValue, || {
+                    format!("operation {} would cost over {MAX_COST_OF_LOT:e}; check its costs and the quantity", quoted(&template.name))
+                });
+            }
             for &machine in mode.machines {
-                let duration =
-                    self.mode_duration(job, template, working_time / self.efficiencies[machine]);
-                let availability = self
-                    .calendar_sets
-                    .with_resources(self.problem.machines[machine].availability, &template.demands);
-                modes.push(Mode { operation, machine, duration, availability });
+                let (work, setup) = match working_time / self.efficiencies[machine] {
+                    0.0 if self.problem.machines[machine].is_unlimited => (0.0, 0.0),
+                    work if self.problem.machines[machine].is_unlimited => {
+                        (work + mode.setup_duration, 0.0)
+                    }
+                    work => (work, mode.setup_duration),
+                };
+                let [duration, setup] =
+                    [work, setup].map(|it| self.mode_duration(job, template, it));
+                let [availability, setup_availability] = [Phase::Run, Phase::Setup].map(|it| {
+                    self.calendar_sets.with_resources(&self.problem, machine, mode.demands, it)
+                });
+                modes.push(Mode {
+                    operation,
+                    machine,
+                    position,
+                    duration,
+                    setup,
+                    cost,
+                    demands: mode.demands,
+                    availability,
+                    setup_availability,
+                });
             }
         }
         modes.sort_by_key(|mode| (mode.duration, mode.machine));
-        modes.dedup_by_key(|mode| (mode.duration, mode.machine));
         let first = self.problem.modes.len();
         self.problem.modes.append(&mut modes);
         IdRange::new(first..self.problem.modes.len())

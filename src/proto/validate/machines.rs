@@ -37,6 +37,9 @@ impl<'a> Validator<'a> {
                 setup_table,
                 initial_family,
                 efficiency,
+                unlimited,
+                cost_rate,
+                setup_progress: _, // Converted when the lots and pins are known.
                 attributes,
             } = given;
             let path = ROOT.item("machines", index).owned_by("machine", id);
@@ -52,7 +55,16 @@ impl<'a> Validator<'a> {
             let attributes = self.attributes(&path, "machine", attributes);
             let table =
                 tables.resolve_optional(&path.field("setup_table"), setup_table, &mut self.faults);
+            if *unlimited && !setup_table.is_empty() {
+                self.faults.add(&path.field("setup_table"), Reason::Conflict, || {
+                    "an unlimited machine has no order of work to set up between; give its modes a setup_duration instead".into()
+                });
+            }
+            let cost_rate = self.weight(&path.field("cost_rate"), *cost_rate);
             self.problem.machines.push(Machine {
+                is_unlimited: *unlimited,
+                cost_rate,
+                setups_done: Vec::new(),
                 name: id.clone(),
                 availability: self
                     .calendar_sets

@@ -12,7 +12,7 @@ mod attributes;
 mod availability;
 mod baseline;
 mod calendars;
-
+mod demands;
 mod jobs;
 mod lots;
 mod machines;
@@ -22,6 +22,7 @@ mod objective;
 mod pins;
 mod plans;
 mod resources;
+mod setup_progress;
 mod setups;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,7 @@ use crate::{
     proto,
 };
 use availability::CalendarSets;
+use demands::DemandLists;
 use names::Families;
 
 static ROOT: FieldPath = FieldPath::root("problem");
@@ -63,6 +65,7 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
         now,
         pins,
         baseline,
+        secondary_objective,
     } = source;
     let mut validator = Validator {
         source,
@@ -70,13 +73,16 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
         problem: Problem { same_job_order: *same_job_order, ..Problem::default() },
         families: Families::default(),
         calendar_sets: CalendarSets::default(),
+        demand_lists: DemandLists::default(),
         efficiencies: Vec::new(),
         attribute_keys: HashMap::new(),
         faults: Faults::default(),
         warnings: Faults::default(),
     };
     validator.clock(*time_unit, *start_time, time_zone, *now);
-    validator.objective(objective.unwrap_or_default());
+    validator.objective(*objective, *secondary_objective);
+    // The empty list gets the default id.
+    validator.intern_demands(Vec::new());
     let tables = validator.setup_tables(setup_tables);
     let calendars = validator.calendars(calendars);
     let declarations = Declarations {
@@ -93,12 +99,14 @@ pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem
     validator.check_size_of_attributes();
     validator.stop_on_faults()?;
     validator.warn_of_likely_mistakes();
-    validator.baseline(baseline.as_ref());
+    validator.rank_skilled_resources();
     let pins = validator.resolve_pins(pins);
     validator.make_availabilities(pins.iter().map(|pin| pin.start).min());
     validator.stop_on_faults()?;
+    validator.baseline(baseline.as_ref());
     validator.apply_pins(&pins);
     validator.stop_on_faults()?;
+    validator.setups_under_way(machines);
     validator.check_that_work_fits();
     validator.stop_on_faults()?;
     Ok(ValidProblem { problem: validator.problem, warnings: validator.warnings })
@@ -118,6 +126,7 @@ struct Validator<'a> {
     problem: Problem,
     families: Families<'a>,
     calendar_sets: CalendarSets,
+    demand_lists: DemandLists,
     /// By machine.
     efficiencies: Vec<f64>,
     /// The keys in use, for each kind of item.

@@ -40,13 +40,24 @@ impl<'a, T> IdTable<'a, T> {
     }
 
     pub fn resolve(&self, path: &FieldPath, id: &str, faults: &mut Faults) -> Option<&T> {
+        self.resolve_or(path, id, "declare it, or name another", faults)
+    }
+
+    /// `remedy` is for an id that is like none of those declared.
+    pub fn resolve_or(
+        &self,
+        path: &FieldPath,
+        id: &str,
+        remedy: &str,
+        faults: &mut Faults,
+    ) -> Option<&T> {
         let (kind, found) = (self.kind, self.entries.get(id));
         match found {
             Some(_) => {}
             None if id.is_empty() => faults.add(path, Reason::Missing, || format!("name a {kind}")),
             None => faults.add(path, Reason::UnknownId, || {
-                let remedy = suggestion(id, self.entries.keys().copied());
-                let remedy = remedy.as_deref().unwrap_or("declare it, or name another");
+                let suggestion = suggestion(id, self.entries.keys().copied());
+                let remedy = suggestion.as_deref().unwrap_or(remedy);
                 format!("unknown {kind} {}; {remedy}", quoted(id))
             }),
         }

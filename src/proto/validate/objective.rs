@@ -11,7 +11,49 @@ use crate::{
 const MAX_WEIGHT: f64 = 1e12;
 
 impl Validator<'_> {
-    pub(super) fn objective(&mut self, given: proto::Objective) {
+    pub(super) fn objective(
+        &mut self,
+        given: Option<proto::Objective>,
+        secondary: Option<proto::Objective>,
+    ) {
+        let has_due_dates = self.source.jobs.iter().any(|job| job.due.is_some());
+        let weights = self.weights("objective", given, has_due_dates);
+        let secondary = self.weights("secondary_objective", secondary, has_due_dates);
+        let zero = Metrics::default();
+        let by_cost =
+            (weights.is_none() && self.has_costs()).then_some(Metrics { total_cost: 1.0, ..zero });
+        let secondary = secondary.or(by_cost);
+        let makespan_breaks_ties = secondary.is_some() || (weights.is_none() && has_due_dates);
+        let default = match has_due_dates {
+            true => Metrics { total_tardiness: 1.0, ..zero },
+            false => Metrics { makespan: 1.0, ..zero },
+        };
+        self.problem.objective = Objective::new(
+            weights.unwrap_or(default),
+            secondary.unwrap_or(zero),
+            makespan_breaks_ties,
+        );
+    }
+
+    fn has_costs(&self) -> bool {
+        let source = self.source;
+        let plans = source
+            .parts
+            .iter()
+            .flat_map(|it| &it.plans)
+            .chain(source.jobs.iter().flat_map(|it| &it.plans));
+        let mut modes = plans.flat_map(|it| &it.operations).flat_map(|it| &it.modes);
+        source.machines.iter().any(|it| it.cost_rate > 0.0)
+            || modes.any(|it| it.cost + it.cost_per_unit > 0.0)
+    }
+
+    /// `None` if all are zero.
+    fn weights(
+        &mut self,
+        field: &'static str,
+        given: Option<proto::Objective>,
+        has_due_dates: bool,
+    ) -> Option<Metrics> {
         let proto::Objective {
             makespan,
             total_tardiness,
@@ -22,9 +64,11 @@ impl Validator<'_> {
             total_setup_time,
             total_deviation,
             machine_changes,
+            total_cost,
+            total_work_in_progress,
             plan_changes,
-        } = given;
-        let path = ROOT.field("objective");
+        } = given?;
+        let path = ROOT.field(field);
         let mut weight = |field, value| self.weight(&path.field(field), value);
         let weights = Metrics {
             makespan: weight("makespan", makespan),
@@ -37,21 +81,9 @@ impl Validator<'_> {
             total_deviation: weight("total_deviation", total_deviation),
             machine_changes: weight("machine_changes", machine_changes),
             plan_changes: weight("plan_changes", plan_changes),
+            total_cost: weight("total_cost", total_cost),
+            total_work_in_progress: weight("total_work_in_progress", total_work_in_progress),
         };
-        let (zero, has_due_dates) =
-            (Metrics::default(), self.source.jobs.iter().any(|job| job.due.is_some()));
-        self.problem.objective = match has_due_dates {
-            _ if weights != zero => Objective { weights, makespan_breaks_ties: false },
-            true => Objective {
-                weights: Metrics { total_tardiness: 1.0, ..zero },
-                makespan_breaks_ties: true,
-            },
-            false => Objective {
-                weights: Metrics { makespan: 1.0, ..zero },
-                makespan_breaks_ties: false,
-            },
-        };
-
         let due_terms = weights.total_tardiness
             + weights.max_tardiness
             + weights.late_jobs
@@ -60,8 +92,15 @@ impl Validator<'_> {
             self.warnings
                 .add(&path, Reason::Unused, || "it weighs due dates, but no job has one".into());
         }
+        if weights.total_cost > 0.0 && !self.has_costs() {
+            self.warnings.add(&path, Reason::Unused, || {
+                "it weighs costs, but no mode or machine has one".into()
+            });
+        }
+        Some(weights).filter(|&it| it != Metrics::default())
     }
 
+    /// For a weight or a cost.
     pub(super) fn weight(&mut self, path: &FieldPath, value: f64) -> f64 {
         if value > MAX_WEIGHT && value.is_finite() {
             self.faults.add(path, Reason::BadValue, || {

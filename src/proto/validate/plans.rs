@@ -5,7 +5,7 @@ use std::{rc::Rc, sync::Arc};
 use super::{Declarations, ROOT, Validator, names::IdTable, numbers::portions};
 use crate::{
     error::{FieldPath, Reason},
-    model::{Attributes, Demand, FamilyId, MachineId, Ticks},
+    model::{Attributes, DemandListId, FamilyId, MachineId, Ticks},
     proto,
 };
 
@@ -26,13 +26,19 @@ pub struct OperationTemplate<'s> {
     pub family: FamilyId,
     pub delay_after: Ticks,
     pub uninterrupted: bool,
-    pub demands: Arc<[Demand]>,
+    pub setup_needs_lot: bool,
+    pub demands: DemandListId,
     pub attributes: Attributes,
     pub modes: Vec<ModeTemplate<'s>>,
 }
 
 pub struct ModeTemplate<'s> {
     pub machines: &'s [MachineId],
+    /// Those of its operation, and then its own.
+    pub demands: DemandListId,
+    pub setup_duration: f64,
+    cost: f64,
+    cost_per_unit: f64,
     duration: f64,
     duration_per_unit: f64,
     units_per_cycle: Option<f64>,
@@ -43,6 +49,10 @@ impl ModeTemplate<'_> {
     pub fn working_time(&self, quantity: f64) -> f64 {
         let cycles = self.units_per_cycle.map_or(quantity, |units| portions(quantity, units));
         self.duration + self.duration_per_unit * cycles
+    }
+
+    pub fn cost(&self, quantity: f64) -> f64 {
+        self.cost + self.cost_per_unit * quantity
     }
 }
 
@@ -121,17 +131,21 @@ impl<'a> Validator<'a> {
                 delay_after,
                 uninterrupted,
                 demands,
+                setup_needs_lot,
                 attributes,
             } = operation;
             let path = parent.item("operations", index);
+            let demands =
+                self.demands(&path, DemandListId::default(), demands, &declarations.resources);
             OperationTemplate {
                 name,
                 uninterrupted: *uninterrupted,
-                demands: self.demands(&path, demands, &declarations.resources),
+                setup_needs_lot: *setup_needs_lot,
+                demands,
                 family: self.families.intern(if family.is_empty() { owner } else { family }),
                 delay_after: self.duration(&path.field("delay_after"), *delay_after),
                 attributes: self.attributes(&path, "operation", attributes),
-                modes: self.modes(&path, modes, declarations),
+                modes: self.modes(&path, modes, demands, declarations),
             }
         };
         given.iter().zip(names).enumerate().map(operation).collect()
@@ -141,6 +155,7 @@ impl<'a> Validator<'a> {
         &mut self,
         parent: &FieldPath,
         given: &[proto::Mode],
+        of_operation: DemandListId,
         declarations: &'s Declarations,
     ) -> Vec<ModeTemplate<'s>> {
         if given.is_empty() {
@@ -148,7 +163,16 @@ impl<'a> Validator<'a> {
             self.faults.add(&parent.field("modes"), Reason::Missing, describe);
         }
         let mode = |(index, mode): (usize, &proto::Mode)| {
-            let proto::Mode { ref machine, duration, duration_per_unit, units_per_cycle } = *mode;
+            let proto::Mode {
+                ref machine,
+                duration,
+                duration_per_unit,
+                setup_duration,
+                ref demands,
+                cost,
+                cost_per_unit,
+                units_per_cycle,
+            } = *mode;
             let path = parent.item("modes", index);
             let group = declarations.machine_groups.resolve(
                 &path.field("machine"),
@@ -156,6 +180,7 @@ impl<'a> Validator<'a> {
                 &mut self.faults,
             );
             self.duration(&path.field("duration"), duration);
+            self.duration(&path.field("setup_duration"), setup_duration);
             if duration == 0.0 && duration_per_unit == 0.0 {
                 // A zero time is the way to skip an operation, but it may also be a forgotten time.
                 self.warnings.add_once(&path, Reason::ZeroLength, || {
@@ -171,6 +196,10 @@ impl<'a> Validator<'a> {
                 units_per_cycle: units_per_cycle
                     .and_then(|it| self.positive(&path.field("units_per_cycle"), it)),
                 machines: group.map_or(&[], |group| &group.machines),
+                demands: self.demands(&path, of_operation, demands, &declarations.resources),
+                setup_duration,
+                cost: self.weight(&path.field("cost"), cost),
+                cost_per_unit: self.weight(&path.field("cost_per_unit"), cost_per_unit),
                 duration,
                 duration_per_unit: self
                     .non_negative(&path.field("duration_per_unit"), duration_per_unit),

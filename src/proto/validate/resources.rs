@@ -1,18 +1,20 @@
-//! Resources, and what operations demand of them.
-
-use std::{collections::HashSet, sync::Arc};
+//! Resources, with their skills and their headcounts.
 
 use super::{ROOT, Validator, calendars::Calendars, names::IdTable};
 use crate::{
-    error::{FieldPath, Reason, quoted},
-    model::{Demand, Id, Resource, ResourceId},
+    error::{FieldPath, Reason},
+    model::*,
     proto,
 };
 
-/// Limited because the search checks every demand each time it places the operation.
-const MAX_DEMANDS: usize = 32;
+/// Limited because the search adds up the entries each time it places work that holds the resource.
+const MAX_STAFFING_ENTRIES: usize = 32;
 
-pub type Resources<'a> = IdTable<'a, ResourceId>;
+/// What a demand can name.
+pub struct Resources<'a> {
+    pub ids: IdTable<'a, ResourceId>,
+    pub skills: IdTable<'a, SkillId>,
+}
 
 impl<'a> Validator<'a> {
     pub(super) fn resources(
@@ -20,65 +22,140 @@ impl<'a> Validator<'a> {
         resources: &'a [proto::Resource],
         calendars: &Calendars,
     ) -> Resources<'a> {
-        let mut names = IdTable::new("resource");
-        for (index, given) in resources.iter().enumerate() {
-            let proto::Resource { id, capacity, calendar, downtime } = given;
-            let path = ROOT.item("resources", index).owned_by("resource", id);
-            names.declare(&path.field("id"), id, ResourceId::new(index), &mut self.faults);
-            if *capacity == 0 {
-                self.faults.add(&path.field("capacity"), Reason::Missing, || {
-                    "say how many there are: 1 or more".into()
-                });
-            }
+        let mut declared =
+            Resources { ids: IdTable::new("resource"), skills: IdTable::new("skill") };
+        for (resource, given) in ids_of::<ResourceId, _>(resources).zip(resources) {
+            let proto::Resource {
+                id,
+                capacity,
+                calendar,
+                skills,
+                staffing,
+                free_in_pauses,
+                downtime,
+            } = given;
+            let path = ROOT.item("resources", resource.index()).owned_by("resource", id);
+            declared.ids.declare(&path.field("id"), id, resource, &mut self.faults);
+            self.check_headcount(&path, given);
+            self.add_skills(&path, resource, skills, &mut declared.skills);
             let calendar =
                 calendars.resolve_optional(&path.field("calendar"), calendar, &mut self.faults);
             let (downtime, downtime_calendar) = self.downtime(&path, downtime);
-            let calendars = calendar.copied().into_iter().chain(downtime_calendar);
-            self.calendar_sets.resource_calendars.push(calendars.collect());
+            let availability =
+                self.calendar_sets.intern(calendar.copied().into_iter().chain(downtime_calendar));
+            let staffing = self.staffing(&path, staffing, calendars);
             self.problem.resources.push(Resource {
                 name: id.clone(),
-                capacity: (*capacity).into(),
+                capacity: i64::from(*capacity)
+                    + staffing.iter().map(|&(_, units)| units).sum::<i64>(),
+                is_free_in_pauses: *free_in_pauses || !staffing.is_empty(),
+                staffing,
+                availability,
+                availability_by_amount: Vec::new(),
                 downtime,
             });
         }
-        names
+        declared
     }
 
-    pub(super) fn demands(
+    fn check_headcount(&mut self, path: &FieldPath, given: &proto::Resource) {
+        let (field, reason, description) = match given.staffing.len() {
+            0 if given.capacity == 0 => {
+                ("capacity", Reason::Missing, "say how many there are: 1 or more".into())
+            }
+            0 => return,
+            _ if given.capacity > 0 => (
+                "capacity",
+                Reason::Conflict,
+                "it has both a capacity and staffing; keep one".into(),
+            ),
+            _ if !given.calendar.is_empty() => (
+                "calendar",
+                Reason::Conflict,
+                "its staffing has calendars of its own; remove this one".into(),
+            ),
+            ..=MAX_STAFFING_ENTRIES => return,
+            _ => (
+                "staffing",
+                Reason::OverLimit,
+                format!(
+                    "give at most {MAX_STAFFING_ENTRIES} entries; merge those with the same hours"
+                ),
+            ),
+        };
+        self.faults.add(&path.field(field), reason, || description);
+    }
+
+    fn staffing(
         &mut self,
-        operation: &FieldPath,
-        given: &[proto::Demand],
-        resources: &Resources,
-    ) -> Arc<[Demand]> {
-        if given.is_empty() {
-            return Arc::default();
-        }
-        if given.len() > MAX_DEMANDS {
-            let describe =
-                || format!("an operation may hold at most {MAX_DEMANDS} resources; merge some");
-            self.faults.add(&operation.field("demands"), Reason::OverLimit, describe);
-        }
-        let mut demanded = HashSet::new();
-        let demand = |(index, demand): (usize, &proto::Demand)| {
-            let proto::Demand { resource: name, amount } = demand;
-            let path = operation.item("demands", index);
-            let resource = *resources.resolve(&path.field("resource"), name, &mut self.faults)?;
-            let (amount, capacity) =
-                (amount.unwrap_or(1).into(), self.problem.resources[resource].capacity);
-            if !demanded.insert(resource) {
-                self.faults.add(&path, Reason::RepeatedId, || {
-                    format!("{} is demanded twice; give one amount", quoted(name))
-                });
-            } else if capacity > 0 && !(1..=capacity).contains(&amount) {
-                self.faults.add(&path.field("amount"), Reason::BadValue, || {
-                    format!(
-                        "it takes {amount} of {}; give from 1 to its capacity of {capacity}",
-                        quoted(name)
-                    )
+        parent: &FieldPath,
+        given: &[proto::Staffing],
+        calendars: &Calendars,
+    ) -> Vec<(AvailabilityId, i64)> {
+        let entry = |(index, proto::Staffing { calendar, capacity }): (usize, &proto::Staffing)| {
+            let path = parent.item("staffing", index);
+            if *capacity == 0 {
+                self.faults.add(&path.field("capacity"), Reason::Missing, || {
+                    "say how many are there: 1 or more".into()
                 });
             }
-            Some(Demand { resource, amount })
+            let calendar =
+                *calendars.resolve(&path.field("calendar"), calendar, &mut self.faults)?;
+            Some((self.calendar_sets.intern([calendar].into_iter()), i64::from(*capacity)))
         };
-        given.iter().enumerate().filter_map(demand).collect()
+        given.iter().take(MAX_STAFFING_ENTRIES).enumerate().filter_map(entry).collect()
+    }
+
+    fn add_skills(
+        &mut self,
+        parent: &FieldPath,
+        resource: ResourceId,
+        given: &'a [String],
+        names: &mut IdTable<'a, SkillId>,
+    ) {
+        let skills = &mut self.problem.skills;
+        for (index, name) in given.iter().enumerate() {
+            let skill = names.get_mut(name).copied().unwrap_or_else(|| {
+                let new = SkillId::new(skills.len());
+                names.declare(&parent.item("skills", index), name, new, &mut self.faults);
+                skills.push(Skill { name: name.clone(), resources: Vec::new() });
+                new
+            });
+            if skills[skill].resources.last() != Some(&resource) {
+                skills[skill].resources.push(resource);
+            }
+        }
+    }
+
+    /// Puts those first whom other work needs least, so that a welder who can also paint stays free
+    /// for the painting. Each operation's work is spread evenly over its modes and candidates.
+    pub(super) fn rank_skilled_resources(&mut self) {
+        let Problem { operations, modes, demand_lists, skills, resources, .. } = &mut self.problem;
+        if skills.is_empty() {
+            return;
+        }
+        let mut of_lists = vec![0.0; demand_lists.len()];
+        for mode in modes {
+            of_lists[mode.demands] +=
+                mode.duration as f64 / operations[mode.operation].modes.len() as f64;
+        }
+        let (mut of_skills, mut of_resources) =
+            (vec![0.0; skills.len()], vec![0.0; resources.len()]);
+        for (list, work) in demand_lists.iter().zip(of_lists) {
+            for demand in list {
+                *match demand.provider {
+                    Provider::Named(resource) => &mut of_resources[resource],
+                    Provider::Skilled { skill, .. } => &mut of_skills[skill],
+                } += work * demand.amount as f64;
+            }
+        }
+        for (skill, work) in skills.iter().zip(of_skills) {
+            skill
+                .resources
+                .iter()
+                .for_each(|&it| of_resources[it] += work / skill.resources.len() as f64);
+        }
+        let load = |id: ResourceId| of_resources[id] / resources[id].capacity as f64;
+        skills.iter_mut().for_each(|it| it.resources.sort_by(|&a, &b| load(a).total_cmp(&load(b))));
     }
 }

@@ -14,6 +14,7 @@ impl<'a> Validator<'a> {
         self.warn_of_unused_families();
         self.warn_of_free_setups();
         self.warn_of_dominated_modes();
+        self.warn_of_missing_setups();
         if self.problem.now < 0 && self.source.start_time.is_some() {
             self.warnings.add(&ROOT.field("now"), Reason::Clash, || {
                 "it is before start_time; check its date".into()
@@ -48,7 +49,8 @@ impl<'a> Validator<'a> {
             .machines
             .iter()
             .map(|it| &*it.calendar)
-            .chain(source.resources.iter().map(|it| &*it.calendar));
+            .chain(source.resources.iter().map(|it| &*it.calendar))
+            .chain(source.resources.iter().flat_map(|it| &it.staffing).map(|it| &*it.calendar));
         self.warn_of_unreferenced(
             ("calendars", "calendar", "machine or resource"),
             calendars,
@@ -59,8 +61,13 @@ impl<'a> Validator<'a> {
             .iter()
             .flat_map(|it| &it.plans)
             .chain(source.jobs.iter().flat_map(|it| &it.plans));
-        let referenced =
-            plans.flat_map(|it| &it.operations).flat_map(|it| &it.demands).map(|it| &*it.resource);
+        let operations = plans.flat_map(|it| &it.operations);
+        let demands = operations
+            .flat_map(|it| it.demands.iter().chain(it.modes.iter().flat_map(|it| &it.demands)));
+        let skills: HashSet<_> = demands.clone().map(|it| &it.skill).collect();
+        let skilled =
+            source.resources.iter().filter(|it| it.skills.iter().any(|it| skills.contains(it)));
+        let referenced = demands.map(|it| &*it.resource).chain(skilled.map(|it| &*it.id));
         self.warn_of_unreferenced(
             ("resources", "resource", "operation"),
             source.resources.iter().map(|it| &*it.id),
@@ -144,15 +151,37 @@ impl<'a> Validator<'a> {
 
     fn warn_of_dominated_modes(&mut self) {
         let problem = &self.problem;
-        let mut last_operation = vec![None; problem.machines.len()];
-        let mut modes = problem.modes.iter();
-        if let Some(mode) =
-            modes.find(|it| last_operation[it.machine].replace(it.operation) == Some(it.operation))
-        {
+        let mut last_on_machine = vec![None; problem.machines.len()];
+        let mut is_repeated = |it: &Mode| {
+            let rest = Some((it.operation, it.setup, it.cost, it.demands));
+            let last = last_on_machine[it.machine].replace((rest, it.duration));
+            last.is_some_and(|last| last.0 == rest && last.1 != it.duration)
+        };
+        if let Some(mode) = problem.modes.iter().find(|it| is_repeated(it)) {
             self.warnings.add(&self.job_path(problem.job_of(mode.operation)), Reason::Dominated, || {
                 let operation = quoted(&problem.operations[mode.operation].name);
                 let machine = quoted(&problem.machines[mode.machine].name);
                 format!("two modes of operation {operation} can run on {machine}, and the quicker counts; if that is not meant, name machines one by one")
+            });
+        }
+    }
+
+    /// A setter does nothing for an operation that is never set up for.
+    fn warn_of_missing_setups(&mut self) {
+        let problem = &self.problem;
+        let has_setup =
+            |mode: &Mode| mode.setup > 0 || problem.machines[mode.machine].setup_table.is_some();
+        let has_setter =
+            |mode: &Mode| problem.demands(mode).iter().any(|it| it.phase == Phase::Setup);
+        let is_mistaken = |&id: &OperationId| {
+            let modes = problem.modes_of(id);
+            (problem.operations[id].setup_needs_lot || modes.iter().any(has_setter))
+                && !modes.iter().any(has_setup)
+        };
+        if let Some(id) = ids_of(&problem.operations).find(is_mistaken) {
+            self.warnings.add(&self.job_path(problem.job_of(id)), Reason::Unused, || {
+                let operation = quoted(&problem.operations[id].name);
+                format!("operation {operation} says what its setup needs, but has none; give it a setup_duration, or its machine a setup_table")
             });
         }
     }

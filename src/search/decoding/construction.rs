@@ -30,7 +30,7 @@ impl Shop<'_> {
     }
 
     /// Not-before times that keep work from moving ahead of its baseline, if that has a cost.
-    fn baseline_starts(&self) -> Vec<Ticks> {
+    pub fn baseline_starts(&self) -> Vec<Ticks> {
         let mut not_before = self.no_not_before_times();
         if self.problem.penalises_deviation() {
             for (time, assignment) in not_before.iter_mut().zip(&self.problem.baseline) {
@@ -58,6 +58,7 @@ impl Shop<'_> {
         let mut sequence = sort_keeping_precedence(problem, keyed.collect());
         let costs = self.unscaled_costs();
         let mut decoder = Decoder::new(self, &costs, self.no_not_before_times());
+        decoder.keeps_tools_mounted = false;
         for mode in &mut sequence {
             let modes = problem.operations[problem.modes[*mode].operation].modes;
             *mode = modes.iter().min_by_key(|&it| decoder.preview(it).0).unwrap_or(*mode);

@@ -1,7 +1,7 @@
 //! The energy that annealing minimises. Times are in ticks, and count from `now`.
 //!
 //! ```text
-//! energy   = objective + penalty + guidance
+//! energy   = objective + secondary_share * secondary objective + penalty + guidance
 //!
 //! penalty  = deadline_penalty * (time past deadlines + miss_length * deadlines missed)
 //!
@@ -23,7 +23,12 @@
 
 use std::cell::Cell;
 
-use super::{DelayCost, Shop, delay_cost::positive, parameters::PARAMETERS};
+use super::{
+    DelayCost, Shop,
+    delay_cost::positive,
+    parameters::PARAMETERS,
+    weights::{Focus, Rates, Weights},
+};
 use crate::{
     model::{calendars::FOREVER, *},
     search::working_clock::WorkingClock,
@@ -34,6 +39,8 @@ use crate::{
 pub struct CostTerms {
     /// The objective's terms that are sums over jobs or operations.
     pub objective: f64,
+    /// The same for the secondary objective.
+    pub secondary: f64,
     /// The guidance, except for machine time.
     pub guidance: f64,
     /// The number of deadlines missed. Pins out of order and unscheduled jobs are counted here too.
@@ -49,6 +56,7 @@ pub struct CostTerms {
 impl CostTerms {
     pub const EMPTY: Self = Self {
         objective: 0.0,
+        secondary: 0.0,
         guidance: 0.0,
         misses: 0.0,
         time_past: 0.0,
@@ -62,6 +70,7 @@ impl CostTerms {
     /// `new`. The two must have the same maxima.
     pub fn replace_part(&mut self, old: &Self, new: &Self) {
         self.objective += new.objective - old.objective;
+        self.secondary += new.secondary - old.secondary;
         self.guidance += new.guidance - old.guidance;
         self.misses += new.misses - old.misses;
         self.time_past += new.time_past - old.time_past;
@@ -81,8 +90,9 @@ impl CostTerms {
     }
 }
 
-/// Missed deadlines, time past them, objective and makespan. It sorts as a [`Score`] does.
-pub type ScoreKey = (f64, f64, f64, Ticks);
+/// Missed deadlines, time past them, objective, secondary objective and makespan. It sorts as a
+/// [`Score`] does.
+pub type ScoreKey = (f64, f64, f64, f64, Ticks);
 
 /// What the objective needs to know of one job. A date that the job lacks is [`FOREVER`].
 #[derive(Clone, Copy)]
@@ -101,7 +111,7 @@ pub struct CostEvaluator<'a> {
     /// The reach of the clock's smoothing. Costs from before a change cannot be compared with those
     /// after it.
     pub smoothing: Cell<Ticks>,
-    weights: Metrics,
+    weights: Weights,
     /// The mean duration of an operation, in ticks.
     pub mean_duration: f64,
     /// The typical cost of one job finishing one tick later. Temperatures and penalties scale with
@@ -124,41 +134,15 @@ pub struct CostEvaluator<'a> {
 impl<'a> CostEvaluator<'a> {
     /// For improving a schedule with this score and makespan.
     pub fn new(shop: &Shop<'a>, score: Score, makespan: Ticks) -> Self {
+        Self::with_focus(shop, Focus::on(shop, score), makespan)
+    }
+
+    pub fn with_focus(shop: &Shop<'a>, focus: Focus, makespan: Ticks) -> Self {
         let Shop { problem, mean_duration, .. } = *shop;
         let (parameters, jobs) = (&PARAMETERS.energy, problem.jobs.len() as f64);
-        // Times here are in ticks, so the terms that are not times are scaled up to match.
-        let mut weights = problem.objective.weights;
-        weights.late_jobs *= problem.clock.ticks_per_unit();
-        weights.machine_changes *= problem.clock.ticks_per_unit();
-        weights.plan_changes *= problem.clock.ticks_per_unit();
-        // With no `..`, so that a new term does not compile until it has its place in the energy.
-        let Metrics {
-            makespan: mut makespan_rate,
-            total_tardiness,
-            max_tardiness,
-            late_jobs,
-            total_flow_time,
-            total_earliness,
-            total_setup_time,
-            total_deviation,
-            machine_changes: _,
-            plan_changes: _,
-        } = weights;
+        let (weights, rates) = Weights::new(shop, focus);
+        let Rates { lateness_weight, tardiness_rate, makespan_rate, cost_per_tick } = rates;
         let mean_weight = problem.jobs.iter().map(|job| job.weight).sum::<f64>() / jobs;
-        let lateness_weight = total_tardiness
-            + max_tardiness
-            + late_jobs / (parameters.time_per_late_job * mean_duration);
-        let mut tardiness_rate = lateness_weight * mean_weight;
-        if problem.objective.makespan_breaks_ties && score.objective == 0.0 {
-            // No job is late, so only the makespan is left to improve.
-            makespan_rate = tardiness_rate.max(1.0) / parameters.tie_break_divisor;
-            tardiness_rate = 0.0;
-        }
-        let other_rates =
-            (total_flow_time + total_earliness) * mean_weight + total_setup_time + total_deviation;
-        let cost_per_tick =
-            tardiness_rate + makespan_rate * parameters.makespan_sensitivity + other_rates;
-        let cost_per_tick = if cost_per_tick > 0.0 { cost_per_tick } else { 1.0 };
         let heaviest = problem.jobs.iter().map(|job| job.weight / mean_weight).fold(1.0, f64::max);
         let machines = problem.machines.len() as f64;
         let clock = shop.working_clock(makespan + (makespan - problem.now) / 2);
@@ -174,7 +158,6 @@ impl<'a> CostEvaluator<'a> {
             clock,
             smoothing: Cell::new(0),
             per_typical_delay: 1.0 / (parameters.typical_delay * mean_duration),
-            weights,
             mean_duration,
             cost_per_tick,
             machine_time_weight: tardiness_rate * parameters.machine_time_weight
@@ -185,20 +168,30 @@ impl<'a> CostEvaluator<'a> {
             near_end_weight: makespan_rate * parameters.jobs_near_end
                 / jobs.max(parameters.jobs_near_end),
             due_margin,
-            deadline_penalty: parameters.deadline_penalty * cost_per_tick * heaviest,
+            deadline_penalty: parameters.deadline_penalty
+                * cost_per_tick.max(weights.primary_cost_per_tick)
+                * heaviest,
             inverse_makespan: 1.0 / (makespan - problem.now).max(1) as f64,
             end_of_time: *problem.clock.range().end(),
+            weights,
         }
     }
 
     pub fn penalises_makespan(&self) -> bool {
-        self.weights.makespan > 0.0
+        self.weights.blended.makespan > 0.0
     }
 
     pub fn energy(&self, terms: &CostTerms) -> f64 {
         let missed =
             terms.time_past + terms.misses * PARAMETERS.energy.miss_length * self.mean_duration;
-        self.objective(terms)
+        let Weights { primary, secondary, secondary_share, .. } = &self.weights;
+        let secondary = if *secondary_share > 0.0 {
+            secondary_share * self.value(secondary, terms.secondary, terms)
+        } else {
+            0.0
+        };
+        self.value(primary, terms.objective, terms)
+            + secondary
             + self.deadline_penalty * missed
             + terms.guidance
             + self.machine_time_weight * (terms.work + terms.setups) as f64
@@ -206,14 +199,17 @@ impl<'a> CostEvaluator<'a> {
 
     pub fn score_key(&self, terms: &CostTerms) -> ScoreKey {
         // The makespan breaks ties even if the objective does not ask for that.
-        (terms.misses, terms.time_past, self.objective(terms), terms.makespan)
+        let objective = self.value(&self.weights.primary, terms.objective, terms);
+        let secondary = self.value(&self.weights.secondary, terms.secondary, terms);
+        (terms.misses, terms.time_past, objective, secondary, terms.makespan)
     }
 
-    fn objective(&self, terms: &CostTerms) -> f64 {
-        let Metrics { makespan, max_tardiness, total_setup_time, .. } = self.weights;
+    /// `sums` is the part of one objective that is a sum over jobs or operations.
+    #[inline]
+    fn value(&self, weights: &Metrics, sums: f64, terms: &CostTerms) -> f64 {
+        let Metrics { makespan, max_tardiness, total_setup_time, .. } = *weights;
         let end = terms.makespan.max(self.problem.now) as f64;
-        terms.objective
-            + makespan * end
+        sums + makespan * end
             + max_tardiness * terms.max_tardiness
             + total_setup_time * terms.setups as f64
     }
@@ -222,18 +218,27 @@ impl<'a> CostEvaluator<'a> {
     #[inline]
     pub fn add_job(&self, job: JobId, time: Ticks, sign: f64, terms: &mut CostTerms) {
         let JobTerms { due, deadline, weight, .. } = self.jobs[job];
-        let objective = self.job_objective(job, time as f64);
+        let Weights { primary, secondary, blended, secondary_share, .. } = &self.weights;
+        let objective = self.job_objective(primary, job, time as f64);
+        let secondary = if *secondary_share > 0.0 {
+            self.job_objective(secondary, job, time as f64)
+        } else {
+            0.0
+        };
         let guidance = match self.smoothing.get() {
             0 => self.job_guidance(job, time as f64),
             reach => {
                 let time = self.clock.smoothed(self.clock.working(time), reach);
-                self.job_guidance(job, time) + self.job_objective(job, time) - objective
+                self.job_guidance(job, time) + self.job_objective(blended, job, time)
+                    - objective
+                    - secondary_share * secondary
             }
         };
         terms.objective += sign * objective;
+        terms.secondary += sign * secondary;
         terms.guidance += sign * guidance;
         terms.makespan = terms.makespan.max(time);
-        if self.weights.max_tardiness > 0.0 {
+        if blended.max_tardiness > 0.0 {
             terms.max_tardiness = terms.max_tardiness.max(weight * (time - due) as f64);
         }
         terms.add_miss(time - deadline, sign);
@@ -245,8 +250,8 @@ impl<'a> CostEvaluator<'a> {
 
     /// The objective's terms that are sums over jobs, for one job that is complete at `time`.
     #[inline]
-    fn job_objective(&self, job: JobId, time: f64) -> f64 {
-        let (JobTerms { due, weight, .. }, weights) = (self.jobs[job], &self.weights);
+    fn job_objective(&self, weights: &Metrics, job: JobId, time: f64) -> f64 {
+        let JobTerms { due, weight, .. } = self.jobs[job];
         let lateness = time - due as f64;
         let earliness = if due == FOREVER { 0.0 } else { positive(-lateness) };
         weight
@@ -272,9 +277,10 @@ impl<'a> CostEvaluator<'a> {
     /// What a job that is complete at the working time `worked` adds to the energy of `others`.
     #[inline]
     pub fn job_energy(&self, job: JobId, worked: Ticks, others: &CostTerms) -> f64 {
-        let (JobTerms { due, deadline, weight, .. }, weights) = (self.jobs[job], &self.weights);
+        let (JobTerms { due, deadline, weight, .. }, weights) =
+            (self.jobs[job], &self.weights.blended);
         let time = self.clock.smoothed(worked, self.smoothing.get());
-        self.job_objective(job, time)
+        self.job_objective(weights, job, time)
             + self.job_guidance(job, time)
             + weights.makespan * positive(time - others.makespan as f64)
             + weights.max_tardiness * positive(weight * (time - due as f64) - others.max_tardiness)
@@ -305,8 +311,14 @@ impl<'a> CostEvaluator<'a> {
         self.machine_time_weight * time as f64
     }
 
-    pub fn setup_energy(&self, time: Ticks) -> f64 {
-        (self.machine_time_weight + self.weights.total_setup_time) * time as f64
+    pub fn setup_energy(&self, machine: MachineId, time: Ticks) -> f64 {
+        let Metrics { total_setup_time, total_cost, .. } = self.weights.blended;
+        let cost = if total_cost > 0.0 {
+            total_cost * self.problem.machines[machine].cost_rate
+        } else {
+            0.0
+        };
+        (self.machine_time_weight + total_setup_time + cost) * time as f64
     }
 
     #[inline]
@@ -315,11 +327,13 @@ impl<'a> CostEvaluator<'a> {
         if time_past > 0.0 { self.deadline_penalty * (time_past + fixed) } else { 0.0 }
     }
 
-    /// The energy of what [`Self::add_operation`] adds.
+    /// The energy of what [`Self::add_operation`] adds, but for the setup.
     pub fn operation_energy(&self, mode: &Mode, start: Ticks, ready: Ticks) -> f64 {
         let mut terms = CostTerms::EMPTY;
-        self.add_operation(mode.operation, mode.machine, start, ready, &mut terms);
-        terms.objective + self.miss_energy(terms.time_past)
+        self.add_operation(mode, 0, start, ready, &mut terms);
+        terms.objective
+            + self.weights.secondary_share * terms.secondary
+            + self.miss_energy(terms.time_past)
     }
 
     /// The cost of delaying an operation, as far as [`Self::add_operation`] counts it.
@@ -331,7 +345,7 @@ impl<'a> CostEvaluator<'a> {
     ) -> DelayCost {
         let assignment = self.problem.baseline_assignment(operation);
         let deviates = assignment.is_some_and(|assignment| start >= assignment.start);
-        let rate = if deviates { self.weights.total_deviation } else { 0.0 };
+        let rate = if deviates { self.weights.blended.total_deviation } else { 0.0 };
         match self.problem.operations[operation].pin_deadline {
             None => DelayCost::linear(rate),
             Some(deadline) if ready > deadline => DelayCost::linear(rate + self.deadline_penalty),
@@ -343,21 +357,39 @@ impl<'a> CostEvaluator<'a> {
         }
     }
 
-    /// Adds what an operation costs by leaving the baseline, or by keeping a pin waiting.
+    /// Only a whole schedule gives this, in ticks.
+    pub fn add_work_in_progress(&self, amount: f64, terms: &mut CostTerms) {
+        terms.objective += self.weights.primary.total_work_in_progress * amount;
+        terms.secondary += self.weights.secondary.total_work_in_progress * amount;
+    }
+
+    /// Adds what an operation and its `setup` cost in money, by leaving the baseline, or by keeping a
+    /// pin waiting.
     pub fn add_operation(
         &self,
-        operation: OperationId,
-        machine: MachineId,
+        mode: &Mode,
+        setup: Ticks,
         start: Ticks,
         ready: Ticks,
         terms: &mut CostTerms,
     ) {
-        if let Some(assignment) = self.problem.baseline_assignment(operation) {
-            let changed = f64::from(u8::from(assignment.is_machine_change(machine)));
-            terms.objective += self.weights.total_deviation * assignment.deviation(start) as f64
-                + self.weights.machine_changes * changed;
-        } else if self.problem.is_plan_change(operation) {
-            terms.objective += self.weights.plan_changes;
+        let (problem, Mode { operation, machine, .. }) = (self.problem, *mode);
+        let mut add = |weight: fn(&Metrics) -> f64, amount: f64| {
+            terms.objective += weight(&self.weights.primary) * amount;
+            terms.secondary += weight(&self.weights.secondary) * amount;
+        };
+        if self.weights.blended.total_cost > 0.0 {
+            let of_machine = problem.machines[machine].cost_rate * (mode.duration + setup) as f64;
+            add(|it| it.total_cost, mode.cost * problem.clock.ticks_per_unit() + of_machine);
+        }
+        if let Some(assignment) = problem.baseline_assignment(operation) {
+            add(|it| it.total_deviation, assignment.deviation(start) as f64);
+            add(
+                |it| it.machine_changes,
+                f64::from(u8::from(assignment.is_machine_change(machine))),
+            );
+        } else if !problem.baseline.is_empty() && problem.is_plan_change(operation) {
+            add(|it| it.plan_changes, 1.0);
         }
         if let Some(deadline) = self.problem.operations[operation].pin_deadline {
             terms.add_miss(ready - deadline, 1.0);

@@ -6,11 +6,15 @@
 
 use super::{
     cost::{CostEvaluator, CostTerms},
-    resource_pool::{ResourcePool, UnitGroup},
+    fit::{Arrival, Fit},
+    resource_pool::{ResourcePool, Slot},
     shop::{MachineState, ModeData, Shop},
 };
 use crate::{
-    model::{calendars::FOREVER, *},
+    model::{
+        calendars::{FOREVER, Window},
+        *,
+    },
     search::sequence::SequenceDecoder,
 };
 
@@ -18,32 +22,32 @@ use crate::{
 #[derive(Clone)]
 pub struct DecoderState {
     pub machines: Vec<MachineState>,
-    pub unit_groups: Vec<UnitGroup>,
+    pub resources: Vec<Slot>,
     pub terms: CostTerms,
 }
 
 impl DecoderState {
     pub fn at_now(shop: &Shop) -> Self {
-        let terms = CostTerms { setups: shop.booked_setups, ..CostTerms::EMPTY };
+        let terms = CostTerms { setups: shop.pinned_totals.setup_time, ..CostTerms::EMPTY };
         Self {
             machines: shop.machines.clone(),
-            unit_groups: ResourcePool::all_free(&shop.pools),
+            resources: ResourcePool::all_free(&shop.pools),
             terms,
         }
     }
 
-    pub fn copy_from(&mut self, Self { machines, unit_groups, terms }: &Self) {
+    pub fn copy_from(&mut self, Self { machines, resources, terms }: &Self) {
         self.machines.copy_from_slice(machines);
-        self.unit_groups.copy_from_slice(unit_groups);
+        self.resources.copy_from_slice(resources);
         self.terms = *terms;
     }
 
     /// True if the rest of a sequence gets the same times and adds the same costs from either
     /// state, given that its lots are ready at the same times.
     #[inline]
-    pub fn continues_like(&self, Self { machines, unit_groups, terms }: &Self) -> bool {
+    pub fn continues_like(&self, Self { machines, resources, terms }: &Self) -> bool {
         self.machines == *machines
-            && self.unit_groups == *unit_groups
+            && self.resources == *resources
             && self.terms.has_maxima_of(terms)
     }
 }
@@ -80,6 +84,10 @@ pub struct Decoder<'a> {
     pub current: CurrentSchedule,
     /// By operation: a time before which it does not start.
     pub not_before: Vec<Ticks>,
+    /// False while a rule builds a sequence, which is mended afterwards if a tool cannot stay mounted.
+    pub keeps_tools_mounted: bool,
+    /// Of the last operation that took the general case.
+    last_fit: Option<Fit>,
     pass: u64,
     /// The position at which this pass began.
     pass_start: usize,
@@ -111,6 +119,8 @@ impl<'a> Decoder<'a> {
             state: DecoderState::at_now(shop),
             current,
             not_before,
+            keeps_tools_mounted: true,
+            last_fit: None,
             pass: 1,
             pass_start: 0,
             lots_ready,
@@ -131,30 +141,42 @@ impl<'a> Decoder<'a> {
         let earliest = lot_ready.max(data.earliest).max(self.not_before[data.operation]);
         let machine = &mut self.state.machines[data.machine];
         let setup = self.shop.setup_before(data, machine);
-        let (start, end) = match data.fast_fit(earliest, machine, setup) {
+        let (start, end, setup) = match data.fast_fit(earliest, machine, setup) {
             Some((start, end)) => {
-                (machine.free, machine.family) = (end, data.family);
-                self.state.terms.setups += setup;
-                (start, end)
+                (machine.free, machine.setup_state) = (end, data.setup_state);
+                (start, end, setup)
             }
-            None => self.place_slowly(mode, earliest),
+            None => self.place_slowly(mode, lot_ready.max(data.earliest)),
         };
+        self.state.terms.setups += setup;
         self.state.terms.work += data.duration;
         let ready = lot_ready.max(data.delay.ready_after(end));
         self.lots_ready[data.lot] = PassTime { pass: self.pass, time: ready };
         if self.shop.has_operation_costs {
-            self.costs.add_operation(
-                data.operation,
-                data.machine,
-                start,
-                ready,
-                &mut self.state.terms,
-            );
+            let mode = &self.shop.problem.modes[mode];
+            self.costs.add_operation(mode, setup, start, ready, &mut self.state.terms);
         }
         if data.is_last {
             self.complete_lot(data.job, ready);
         }
         Timing { start, end, ready }
+    }
+
+    /// Places an operation. Returns its placement, and the working time of its setup.
+    pub fn place_in_full(&mut self, mode: ModeId) -> (Placement, Ticks) {
+        let (problem, data) = (self.shop.problem, &self.shop.modes[mode]);
+        let setup = self.shop.setup_before(data, &self.state.machines[data.machine]);
+        self.last_fit = None;
+        let timing @ Timing { start, end, .. } = self.place(mode);
+        self.current.timings[data.operation] = timing;
+        match (self.last_fit, problem.pin(data.operation)) {
+            (Some(fit), _) => (fit.placement, fit.setup),
+            (None, Some(pin)) => (pin.placement, 0),
+            (None, None) => {
+                let placement = Placement::of(&problem.modes[mode], Window { start, end });
+                (placement, if data.occupies_machine { setup } else { 0 })
+            }
+        }
     }
 
     /// Places an operation, and makes it part of the current schedule.
@@ -198,9 +220,24 @@ impl<'a> Decoder<'a> {
         let setup = self.shop.setup_before(data, &machine);
         let end = match data.fast_fit(earliest, &machine, setup) {
             Some((_, end)) => end,
-            None => self.shop.fit(mode, earliest, machine, &self.state.unit_groups).end,
+            None => self.fit(mode).placement.end,
         };
         (end, setup + data.duration)
+    }
+
+    /// How an operation that takes time would run if it were placed next.
+    pub fn fit(&mut self, mode: ModeId) -> Fit {
+        let data = &self.shop.modes[mode];
+        let lot = self.after_predecessors(data, self.lot_ready(data).max(data.earliest));
+        let (arrival, state) =
+            (Arrival { lot, not_before: self.not_before[data.operation] }, &self.state);
+        self.shop.fit(
+            mode,
+            arrival,
+            state.machines[data.machine],
+            &state.resources,
+            self.keeps_tools_mounted,
+        )
     }
 
     /// The latest completion among the job's lots that have been placed.
@@ -236,51 +273,80 @@ impl<'a> Decoder<'a> {
         earliest.max(self.shop.problem.job_ready(data.job, |other| self.completion(other)))
     }
 
+    /// Returns its start, its end, and what it adds to the setups.
     #[inline(never)]
-    fn place_slowly(&mut self, mode: ModeId, earliest: Ticks) -> (Ticks, Ticks) {
-        let (shop, data) = (self.shop, &self.shop.modes[mode]);
-        let earliest = self.after_predecessors(data, earliest);
+    fn place_slowly(&mut self, mode: ModeId, lot_ready: Ticks) -> (Ticks, Ticks, Ticks) {
+        let (shop, problem, data) = (self.shop, self.shop.problem, &self.shop.modes[mode]);
+        let arrival = Arrival {
+            lot: self.after_predecessors(data, lot_ready),
+            not_before: self.not_before[data.operation],
+        };
+        let earliest = arrival.lot.max(arrival.not_before);
+        if problem.same_job_order {
+            self.advance_to_fixed_work(data.operation);
+        }
         // A pinned operation's mode has no duration. Its real times are in the pin.
         if data.duration == 0 {
-            let Some(pin) = shop.problem.pin(data.operation).map(|pin| pin.placement) else {
-                return (earliest, earliest);
-            };
-            if shop.problem.same_job_order && pin.occupies_machine() {
-                self.advance_to_pin(pin);
-            }
-            return (pin.start, pin.end);
+            let pin = problem.pin(data.operation).map(|pin| &pin.placement);
+            return pin.map_or((earliest, earliest, 0), |it| (it.start, it.end, 0));
         }
-        let DecoderState { machines, unit_groups, terms } = &mut self.state;
-        let earliest = earliest.max(shop.resources_free_from(data, unit_groups));
+        let DecoderState { machines, resources, .. } = &mut self.state;
         let machine = &mut machines[data.machine];
-        let setup = shop.setup_before(data, machine);
-        let (start, end) = match data.fit_before_closing(earliest, machine, setup) {
-            Some((start, end)) => {
-                (machine.free, machine.family) = (end, data.family);
-                terms.setups += setup;
-                (start, end)
+        if data.is_plain {
+            let (earliest, setup) = (
+                earliest.max(shop.units_free_from(data, resources)),
+                shop.setup_before(data, machine),
+            );
+            if let Some((start, end)) = data.fit_before_closing(earliest, machine, setup) {
+                (machine.free, machine.setup_state) = (end, data.setup_state);
+                for demand in shop.unit_demands(data) {
+                    shop.pools[demand.resource].take_units(
+                        resources,
+                        demand.amount,
+                        Window { start, end },
+                    );
+                }
+                return (start, end, setup);
             }
-            None => {
-                let fit = shop.fit(mode, earliest, *machine, unit_groups);
-                *machine = fit.machine;
-                terms.setups += fit.setup;
-                (fit.start, fit.end)
-            }
-        };
-        for demand in shop.demands(data) {
-            shop.pools[demand.resource].take(unit_groups, demand.amount, start, end);
         }
-        (start, end)
+        let fit = self.last_fit.insert(shop.fit(
+            mode,
+            arrival,
+            *machine,
+            resources,
+            self.keeps_tools_mounted,
+        ));
+        *machine = fit.machine;
+        if fit.placement.start < NEVER {
+            problem.for_each_hold(
+                &problem.modes[mode],
+                &fit.placement,
+                fit.mounted_since,
+                |hold| shop.pools[hold.resource].take(resources, hold.amount, hold.window),
+            );
+        }
+        (fit.placement.start, fit.placement.end, fit.added_setups)
     }
 
     /// With one job order, the sequence must reach a machine's pins in the order of their times,
     /// and no unpinned work may already have been placed after this pin. Otherwise it counts as a
     /// missed deadline.
-    fn advance_to_pin(&mut self, pin: Placement) {
+    fn advance_to_fixed_work(&mut self, operation: OperationId) {
+        let problem = self.shop.problem;
+        let first_part = || {
+            problem
+                .first_parts
+                .iter()
+                .find(|it| it.operation == operation)
+                .map(|it| it.placement(problem))
+        };
+        let fixed = problem.pin(operation).map(|pin| pin.placement).or_else(first_part);
+        let Some(fixed) = fixed.filter(|it| problem.occupies_machine(it)) else { return };
         let (bookings, machine) =
-            (&self.shop.bookings[pin.machine], &mut self.state.machines[pin.machine]);
-        let index =
-            bookings.partition_point(|it| (it.start, it.operation) < (pin.start, pin.operation));
+            (&self.shop.bookings[fixed.machine], &mut self.state.machines[fixed.machine]);
+        let index = bookings.partition_point(|it| {
+            (it.placement.start, it.placement.operation) < (fixed.start, operation)
+        });
         self.state.terms.misses += f64::from(u8::from(index != machine.pins_passed as usize));
         for booking in bookings.iter().take(index + 1).skip(machine.pins_passed as usize) {
             *machine = machine.after_pin(booking);

@@ -2,19 +2,32 @@
 //! usual case, and the general case with calendars, resources and pins.
 
 use super::{
-    resource_pool::UnitGroup,
-    shop::{MachineState, ModeData, Shop},
+    fixed_work::PinBooking,
+    resource_pool::{Held, Slot},
+    shop::{MachineState, ModeData, Shop, UnitDemand},
 };
 use crate::model::{
-    calendars::{FOREVER, Span},
+    calendars::{FOREVER, Window},
     *,
 };
 
+/// When an operation's lot is there for it, and when the operation may start.
+#[derive(Clone, Copy)]
+pub struct Arrival {
+    pub lot: Ticks,
+    /// It is later than `lot` if the operation is kept back on purpose.
+    pub not_before: Ticks,
+}
+
+#[derive(Clone, Copy)]
 pub struct Fit {
-    pub start: Ticks,
-    pub end: Ticks,
-    /// What it adds to the total setup time, including any change to the setup of a pin after it.
+    /// It starts at [`NEVER`] if there is no way to run it.
+    pub placement: Placement,
+    /// The working time of its own setup.
     pub setup: Ticks,
+    /// What it adds to the total setup time, including any change to the setup of a pin after it.
+    pub added_setups: Ticks,
+    pub mounted_since: Option<Ticks>,
     /// The state of its machine afterwards.
     pub machine: MachineState,
 }
@@ -25,7 +38,10 @@ pub struct Fit {
 /// open.
 pub const FAST_PATH_SUPPORTED: &[Feature] = {
     use Feature::*;
-    &[Deadlines, Releases, Predecessors, Delays, Setups, Uninterrupted]
+    &[
+        Deadlines, Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupProgress,
+        Costs,
+    ]
 };
 
 impl ModeData {
@@ -40,8 +56,8 @@ impl ModeData {
         self.fit_before_closing(earliest, machine, setup).filter(|_| self.has_fast_path)
     }
 
-    /// The same for any mode that keeps its machine's hours. It must have its resources and its
-    /// job's predecessors by `earliest`.
+    /// The same for any plain mode, which must have its resources and its job's predecessors by
+    /// `earliest`. For any other mode that keeps its machine's hours, it is a lower bound.
     #[inline(always)]
     pub fn fit_before_closing(
         &self,
@@ -58,95 +74,98 @@ impl ModeData {
 impl Shop<'_> {
     #[inline(always)]
     pub fn setup_before(&self, data: &ModeData, machine: &MachineState) -> Ticks {
-        self.setups.between(data.machine, machine.family, data.family)
+        self.setups.between(data.machine, machine.setup_state, data.setup_state)
     }
 
-    /// What an operation holds while it runs.
+    /// When an operation would have its unit demands, if pins held none.
     #[inline(always)]
-    pub fn demands(&self, data: &ModeData) -> &[Demand] {
-        if data.has_demands { &self.problem.operations[data.operation].demands } else { &[] }
-    }
-
-    /// When an operation would have its resources, if pins held none.
-    #[inline(always)]
-    pub fn resources_free_from(&self, data: &ModeData, unit_groups: &[UnitGroup]) -> Ticks {
-        let free_from = |it: &Demand| self.pools[it.resource].free_from(unit_groups, it.amount);
-        self.demands(data).iter().map(free_from).fold(-FOREVER, Ticks::max)
+    pub fn units_free_from(&self, data: &ModeData, slots: &[Slot]) -> Ticks {
+        let free_from = |it: &UnitDemand| self.pools[it.resource].free_from(slots, it.amount);
+        self.unit_demands(data).iter().map(free_from).fold(-FOREVER, Ticks::max)
     }
 
     /// The general case, for a mode that takes time. The operation goes before its machine's next
     /// pin only if it fits there together with its own setup and the pin's.
+    ///
+    /// Without `keeps_tools_mounted`, the times may be invalid, but other work never makes a
+    /// mounted tool fail.
     pub fn fit(
         &self,
-        mode: ModeId,
-        earliest: Ticks,
+        id: ModeId,
+        arrival: Arrival,
         mut machine: MachineState,
-        unit_groups: &[UnitGroup],
+        slots: &[Slot],
+        keeps_tools_mounted: bool,
     ) -> Fit {
-        let data = &self.modes[mode];
+        let (problem, data, mode) = (self.problem, &self.modes[id], &self.problem.modes[id]);
+        let earliest = arrival.lot.max(arrival.not_before);
+        let book = |opening: Opening| {
+            let preferred = problem
+                .baseline_assignment(data.operation)
+                .map_or(Assignees::NONE, |it| it.assignees);
+            let held = Held { pools: &self.pools, state: slots };
+            problem.earliest_booking(mode, &Opening { preferred, ..opening }, &held).unwrap_or_else(
+                || {
+                    let start = earliest.max(opening.setup_from).max(NEVER);
+                    let placement =
+                        Placement::of(mode, Window { start, end: start + mode.duration });
+                    Booking { placement, open_until: -FOREVER }
+                },
+            )
+        };
+        if !data.occupies_machine {
+            let placement = book(Opening::from(earliest)).placement;
+            return Fit { placement, setup: 0, added_setups: 0, mounted_since: None, machine };
+        }
         let between = |from, to| self.setups.between(data.machine, from, to);
+        let needs_lot = !data.is_plain && problem.operations[data.operation].setup_needs_lot;
         loop {
-            let mut setup = self.setup_before(data, &machine);
-            let setup_end = self.after_setup(data, machine.free, machine.open_until, setup);
-            let Span { start, end, mut open_until } =
-                self.with_resources(mode, earliest.max(setup_end), machine.open_until, unit_groups);
+            let setup = self.setup_before(data, &machine);
+            let stays_mounted = keeps_tools_mounted
+                && self.has_mounted_tools
+                && self.setups.saves_own_setup(machine.setup_state, data.setup_state);
+            let mounted_since =
+                stays_mounted.then(|| self.end_of_last_work(data.machine, &machine));
+            let Booking { placement, mut open_until } = book(Opening {
+                setup,
+                setup_from: if needs_lot { machine.free.max(arrival.lot) } else { machine.free },
+                open_until: machine.open_until,
+                mounted_since,
+                ..Opening::from(earliest)
+            });
+            let mut added_setups = setup;
             if let Some(pin) = self.bookings[data.machine].get(machine.pins_passed as usize) {
-                let setup_to_pin = between(data.family, pin.family);
-                if self.after_setup(data, end, open_until, setup_to_pin) > pin.start {
+                if self.latest_end_before(pin, data) < placement.end {
                     machine = machine.after_pin(pin);
                     continue;
                 }
-                setup += setup_to_pin - between(machine.family, pin.family);
+                added_setups += between(data.setup_state, pin.setup_state)
+                    - between(machine.setup_state, pin.setup_state);
                 open_until = -FOREVER;
             }
-            return Fit {
-                start,
-                end,
-                setup,
-                machine: MachineState { free: end, open_until, family: data.family, ..machine },
+            let machine = MachineState {
+                free: placement.end,
+                open_until,
+                setup_state: data.setup_state,
+                ..machine
             };
+            return Fit { placement, setup, added_setups, mounted_since, machine };
         }
     }
 
-    /// The end of a setup from `free` on, where the machine is known to be open until `open_until`.
-    fn after_setup(&self, data: &ModeData, free: Ticks, open_until: Ticks, setup: Ticks) -> Ticks {
-        if setup == 0 || free + setup <= open_until {
-            return free + setup;
-        }
-        self.problem.setup_end(data.machine, free, setup).unwrap_or(free.max(NEVER))
+    /// By when an operation must end, to leave time for the setup of a pin after it.
+    pub(super) fn latest_end_before(&self, pin: &PinBooking, data: &ModeData) -> Ticks {
+        let setup = self.setups.between(data.machine, data.setup_state, pin.setup_state);
+        let Placement { start, ref assignees, .. } = pin.placement;
+        self.problem
+            .latest_setup_start(&self.problem.modes[pin.mode], assignees, start, setup)
+            .unwrap_or(-FOREVER)
     }
 
-    /// The earliest span in which the mode has its resources. The machine is known to be open from
-    /// `earliest` until `open_until`.
-    fn with_resources(
-        &self,
-        mode: ModeId,
-        earliest: Ticks,
-        open_until: Ticks,
-        unit_groups: &[UnitGroup],
-    ) -> Span {
-        let problem = self.problem;
-        let mode = &problem.modes[mode];
-        let keeps_machine_hours = mode.availability == problem.machines[mode.machine].availability;
-        let demands = problem.operations[mode.operation]
-            .demands
-            .iter()
-            .map(|it| (&self.pools[it.resource], it.amount));
-        let mut start = demands
-            .clone()
-            .map(|(pool, amount)| pool.free_from(unit_groups, amount))
-            .fold(earliest, Ticks::max);
-        loop {
-            let span = match start + mode.duration {
-                end if keeps_machine_hours && end <= open_until => Span { start, end, open_until },
-                _ => problem.earliest_span(mode, start),
-            };
-            match demands.clone().find_map(|(pool, amount)| {
-                pool.next_start_after_pins(unit_groups, amount, span.start, span.end)
-            }) {
-                Some(later) => start = later,
-                None => return span,
-            }
-        }
+    /// That is before the machine is free if the work is a pin, and a longer pin outlasts it.
+    fn end_of_last_work(&self, id: MachineId, machine: &MachineState) -> Ticks {
+        let last_pin = self.bookings[id][..machine.pins_passed as usize].last();
+        let last_pin = last_pin.filter(|pin| pin.after.free == machine.free);
+        last_pin.map_or(machine.free, |pin| pin.placement.end.max(self.problem.now))
     }
 }

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use rand::RngExt;
 
 use super::{
-    CostEvaluator, Decoder, Shop, group_by_lot, parameters::PARAMETERS, right_shift::target_start,
+    CostEvaluator, Decoder, RightShift, Shop, campaigns, group_by_lot, parameters::PARAMETERS,
+    right_shift::target_start,
 };
 use crate::{
     model::{calendars::FOREVER, *},
@@ -31,7 +32,8 @@ impl<'a> Shop<'a> {
         self.individual_with(sequence, self.no_not_before_times())
     }
 
-    /// Regroups a sequence that breaks the problem's one job order.
+    /// Regroups a sequence that breaks the problem's one job order, or in which a tool cannot stay
+    /// mounted.
     pub fn individual_with(&self, mut sequence: Sequence, not_before: Vec<Ticks>) -> Individual {
         let problem = self.problem;
         let (mut schedule, mut totals) = self.evaluate(&sequence, &not_before);
@@ -41,6 +43,14 @@ impl<'a> Shop<'a> {
             (schedule, totals) = self.evaluate(&sequence, &not_before);
         }
         let mut score = totals.score(problem);
+        if score.unscheduled_jobs > 0 && self.has_mounted_tools {
+            let grouped = campaigns::group(problem, &sequence);
+            let (new_schedule, new_totals) = self.decode(&grouped, &not_before);
+            if new_totals.score(problem) < score && !self.has_overtaking(&new_schedule) {
+                (sequence, schedule, totals) = (grouped, new_schedule, new_totals);
+                score = totals.score(problem);
+            }
+        }
         // Crossover and windows treat positions as times.
         let starts = schedule.placements.iter().map(|it| it.start);
         let sorted = sort_keeping_precedence(problem, starts.zip(sequence.clone()).collect());
@@ -64,7 +74,22 @@ impl<'a> Shop<'a> {
         generate: impl FnOnce(&mut dyn SequenceDecoder) -> Sequence,
     ) -> Individual {
         let costs = self.unscaled_costs();
-        self.individual(generate(&mut Decoder::new(self, &costs, self.no_not_before_times())))
+        let mut decoder = Decoder::new(self, &costs, self.no_not_before_times());
+        decoder.keeps_tools_mounted = false;
+        self.individual(generate(&mut decoder))
+    }
+
+    /// Moves work up to its due date or to the work after it, if that gives a better score.
+    pub fn planned_backward(&self, start: Individual) -> Individual {
+        if !self.problem.objective.plans_backward() {
+            return start;
+        }
+        let costs = self.unscaled_costs();
+        let mut right_shift =
+            RightShift::new(Decoder::new(self, &costs, self.no_not_before_times()));
+        right_shift.evaluate(&start.sequence, &self.useful_not_before_times(&start));
+        let shifted = self.individual_with(start.sequence.clone(), right_shift.into_not_before());
+        if shifted.score < start.score { shifted } else { start }
     }
 
     /// The individual that is nearest to a given schedule.
@@ -108,7 +133,7 @@ impl<'a> Shop<'a> {
             return self.no_not_before_times();
         }
         let mut not_before = start.not_before.clone();
-        if problem.objective.weights.total_earliness > 0.0 {
+        if problem.objective.plans_backward() {
             // A not-before time earlier than the operation's target start was set by the right
             // shift, not by a move. It would block moves, and the right shift sets it again after
             // each one.
@@ -141,10 +166,15 @@ impl<'a> Shop<'a> {
     fn decode(&self, sequence: &[ModeId], not_before: &[Ticks]) -> (Schedule, Totals) {
         let (problem, costs) = (self.problem, self.unscaled_costs());
         let mut decoder = Decoder::new(self, &costs, not_before.to_vec());
-        let mut totals = Totals::default();
+        let mut totals = self.pinned_totals.clone();
         let place = |&mode: &ModeId| {
-            let (Mode { operation, machine, .. }, timing) =
-                (problem.modes[mode], decoder.place(mode));
+            let Mode { operation, machine, duration, cost, .. } = problem.modes[mode];
+            let (setups_before, job) = (decoder.state.terms.setups, self.modes[mode].job);
+            let (placement, _) = decoder.place_in_full(mode);
+            let timing = decoder.current.timings[operation];
+            totals.machine_time[machine] += duration + decoder.state.terms.setups - setups_before;
+            totals.mode_costs = totals.mode_costs.plus(Money::of(cost));
+            totals.first_starts[job] = totals.first_starts[job].min(timing.start);
             totals.misses.add(timing.ready, problem.operations[operation].pin_deadline);
             if let Some(assignment) = problem.baseline_assignment(operation) {
                 totals.deviation =
@@ -152,7 +182,7 @@ impl<'a> Shop<'a> {
                 totals.machine_changes += u32::from(assignment.is_machine_change(machine));
             }
             totals.plan_changes += u32::from(problem.is_plan_change(operation));
-            Placement { operation, machine, start: timing.start, end: timing.end }
+            placement
         };
         let placements = sequence.iter().map(place).collect();
         totals.completions = ids_of(&problem.jobs).map(|job| decoder.completion(job)).collect();

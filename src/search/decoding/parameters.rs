@@ -34,6 +34,12 @@ pub struct Energy {
     /// If the makespan breaks ties and no job is late, the guidance weights the makespan by the
     /// weight of tardiness divided by this.
     pub tie_break_divisor: f64,
+    /// While the search is after the objective, the secondary objective's cost per tick is the
+    /// objective's divided by this. Once it is after the secondary one, `tie_break_divisor` applies.
+    pub secondary_divisor: f64,
+    /// The share of offspring that are after the secondary objective at the end of a search, even
+    /// though the objective might still be improved. It rises with the fourth power of the progress.
+    pub last_secondary_share: f64,
     /// The cost of a tick of machine time, relative to a tick of tardiness.
     pub machine_time_weight: f64,
     /// The cost of each tick until a job is complete, relative to a tick of tardiness.
@@ -67,6 +73,8 @@ pub const PARAMETERS: DecodingParameters = DecodingParameters {
         makespan_sensitivity: 0.3,
         time_per_late_job: 4.0,
         tie_break_divisor: 10.0,
+        secondary_divisor: 100.0,
+        last_secondary_share: 0.3,
         machine_time_weight: 0.3,
         completion_weight: 0.005,
         min_completion_weight: 1e-4,

@@ -1,148 +1,168 @@
-//! The units of a resource, and when each is free again.
+//! What the operations that have been decoded so far, and all pins, hold of each resource.
+//!
+//! The state of all resources is one flat list of [`Slot`]s, which is quick to copy. A resource uses
+//! its slots in one of two ways: as [`unit_groups`], or as [`recent_levels`].
 
-use std::ops::Range;
+use std::{collections::HashSet, ops::Range};
 
-use crate::model::{calendars::FOREVER, *};
+use super::{recent_levels, unit_groups};
+use crate::model::{
+    calendars::{FOREVER, Window},
+    *,
+};
 
-/// Units of one resource that are free from the same time on.
+/// An unlimited machine is assumed to run this many operations at once. If it runs more, some of them
+/// wait longer for their resources than they must.
+const OPERATIONS_ON_UNLIMITED: usize = 64;
+/// The slots for recent levels: this many for each hold that can be under way at once, and for a
+/// few more.
+const SLOTS_PER_HOLD: usize = 4;
+const SPARE_HOLDS: usize = 3;
+
+/// An amount that is held until some time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct UnitGroup {
-    free: Ticks,
-    amount: i64,
+pub struct Slot {
+    pub until: Ticks,
+    pub amount: i64,
 }
 
-/// One resource. The state of all resources is one flat list of [`UnitGroup`]s, which is quick to
-/// copy. Each resource's groups are sorted by when they are free, and some may be empty.
+impl Slot {
+    pub const EMPTY: Self = Self { until: -FOREVER, amount: 0 };
+}
+
 pub struct ResourcePool {
-    /// Where this resource's groups are in that list.
-    unit_groups: Range<usize>,
+    /// Where its slots are in the list.
+    slots: Range<usize>,
     capacity: i64,
+    /// True if later operations of a sequence may use the time between earlier holds. That is slower,
+    /// and needed only if the order of the holds need not be that of the sequence: for setups, for
+    /// pauses, and for a resource that the decoder chooses.
+    fills_gaps: bool,
     /// The amount that pins hold, from each of these times until the next.
     pinned: Vec<(Ticks, i64)>,
 }
 
 impl ResourcePool {
-    pub fn for_all(problem: &Problem) -> Vec<Self> {
-        let mut changes = vec![Vec::new(); problem.resources.len()];
-        for pin in problem
-            .pins
-            .iter()
-            .map(|pin| pin.placement)
-            .filter(|it| it.end > it.start.max(problem.now))
-        {
-            for demand in problem.operations[pin.operation].demands.iter() {
-                changes[demand.resource]
-                    .extend([(pin.start, demand.amount), (pin.end, -demand.amount)]);
+    /// `pinned` is by resource.
+    pub fn for_all(problem: &Problem, pinned: &[Profile]) -> Vec<Self> {
+        let mut fills_gaps: Vec<_> =
+            problem.resources.iter().map(|it| it.is_free_in_pauses).collect();
+        let mut machines_using = vec![HashSet::new(); problem.resources.len()];
+        let with_demands = problem.modes.iter().filter(|mode| !problem.demands(mode).is_empty());
+        let uses =
+            with_demands.flat_map(|mode| problem.demands(mode).iter().map(|it| (it, mode.machine)));
+        for (demand, machine) in uses.collect::<HashSet<_>>() {
+            for resource in problem.candidates(demand) {
+                machines_using[resource].insert(machine);
+                fills_gaps[resource] |=
+                    demand.phase != Phase::Run || demand.provider != Provider::Named(resource);
             }
         }
-        let mut machines_using = vec![std::collections::HashSet::new(); problem.resources.len()];
-        for mode in &problem.modes {
-            for demand in problem.operations[mode.operation].demands.iter() {
-                machines_using[demand.resource].insert(mode.machine);
-            }
-        }
-        let mut next_group = 0;
-        let pool = |((resource, changes), machines_using): (
-            (&Resource, _),
-            std::collections::HashSet<_>,
-        )| {
-            // Room for one group on each machine that uses the resource, since a machine runs one
-            // operation at a time, and for two groups of idle units.
-            let first = next_group;
-            next_group += (machines_using.len() + 2).min(resource.capacity as usize);
+        let mut next_slot = 0;
+        let pool = |id: ResourceId| {
+            let at_once = |&machine: &MachineId| {
+                if problem.machines[machine].is_unlimited { OPERATIONS_ON_UNLIMITED } else { 1 }
+            };
+            let (holds, capacity) = (
+                machines_using[id].iter().map(at_once).sum::<usize>(),
+                problem.resources[id].capacity,
+            );
+            let first = next_slot;
+            next_slot += match fills_gaps[id] {
+                true => SLOTS_PER_HOLD * (holds.min(capacity as usize) + SPARE_HOLDS),
+                // A group for each hold, and two for idle units.
+                false => (holds + 2).min(capacity as usize),
+            };
             Self {
-                unit_groups: first..next_group,
-                capacity: resource.capacity,
-                pinned: levels(changes),
+                slots: first..next_slot,
+                capacity,
+                fills_gaps: fills_gaps[id],
+                pinned: pinned[id].steps(),
             }
         };
-        problem.resources.iter().zip(changes).zip(machines_using).map(pool).collect()
+        ids_of(&problem.resources).map(pool).collect()
     }
 
     /// The state in which nothing is held.
-    pub fn all_free(pools: &[Self]) -> Vec<UnitGroup> {
-        let group = |amount| UnitGroup { free: -FOREVER, amount };
-        let unit_groups = |pool: &Self| {
-            std::iter::repeat_n(group(0), pool.unit_groups.len() - 1).chain([group(pool.capacity)])
+    pub fn all_free(pools: &[Self]) -> Vec<Slot> {
+        Self::all_free_as(pools, |pool| pool.fills_gaps)
+    }
+
+    /// The same for a caller that uses only [`Self::free_from`] and [`Self::take_units`].
+    pub fn all_units_free(pools: &[Self]) -> Vec<Slot> {
+        Self::all_free_as(pools, |_| false)
+    }
+
+    fn all_free_as(pools: &[Self], fills_gaps: fn(&Self) -> bool) -> Vec<Slot> {
+        let slots = |pool: &Self| {
+            let last =
+                Slot { amount: if fills_gaps(pool) { 0 } else { pool.capacity }, ..Slot::EMPTY };
+            std::iter::repeat_n(Slot::EMPTY, pool.slots.len() - 1).chain([last])
         };
-        pools.iter().flat_map(unit_groups).collect()
+        pools.iter().flat_map(slots).collect()
+    }
+
+    pub fn fills_gaps(&self) -> bool {
+        self.fills_gaps
     }
 
     pub fn has_pins(&self) -> bool {
         !self.pinned.is_empty()
     }
 
-    /// The time from which `amount` is free, if pins held nothing.
+    /// For unit groups: the time from which `amount` is free, if pins held nothing.
     #[inline]
-    pub fn free_from(&self, state: &[UnitGroup], mut amount: i64) -> Ticks {
-        let enough = state[self.unit_groups.clone()].iter().find(|group| {
-            amount -= group.amount;
-            amount <= 0
-        });
-        enough.map_or(FOREVER, |group| group.free)
+    pub fn free_from(&self, state: &[Slot], amount: i64) -> Ticks {
+        unit_groups::free_from(&state[self.slots.clone()], amount)
     }
 
-    /// If pins leave less than `amount` between `start` and `end`, the next start to try.
     #[inline]
-    pub fn next_start_after_pins(
-        &self,
-        state: &[UnitGroup],
-        amount: i64,
-        start: Ticks,
-        end: Ticks,
-    ) -> Option<Ticks> {
-        let first = self.pinned.partition_point(|&(time, _)| time <= start).saturating_sub(1);
-        let stretches =
-            self.pinned[first..].array_windows().take_while(|[(from, _), _]| *from < end);
-        stretches.into_iter().find_map(|&[(from, pinned_amount), (until, _)]| {
-            let enough_free_at = self.free_from(state, amount + pinned_amount);
-            (enough_free_at > from.max(start)).then_some(enough_free_at.min(until))
-        })
+    pub fn take_units(&self, state: &mut [Slot], amount: i64, window: Window) {
+        unit_groups::take(&mut state[self.slots.clone()], amount, window);
     }
 
-    /// Holds `amount` from `start` to `end`. It takes the units that were freed last, which leaves
-    /// those freed earlier for later operations in the sequence.
-    pub fn take(&self, state: &mut [UnitGroup], amount: i64, start: Ticks, end: Ticks) {
-        let unit_groups = &mut state[self.unit_groups.clone()];
-        let (mut wanted, mut emptied) = (amount, None);
-        for (index, group) in
-            unit_groups.iter_mut().enumerate().rev().filter(|(_, it)| it.free <= start)
-        {
-            let taken = wanted.min(group.amount);
-            (group.amount, wanted) = (group.amount - taken, wanted - taken);
-            emptied = emptied.or((group.amount == 0).then_some(index));
-            if wanted == 0 {
-                break;
+    #[inline]
+    pub fn take(&self, state: &mut [Slot], amount: i64, window: Window) {
+        match self.fills_gaps {
+            true => recent_levels::take(&mut state[self.slots.clone()], amount, window),
+            false => self.take_units(state, amount, window),
+        }
+    }
+
+    /// As [`Occupancy::end_of_excess`], but without the pins.
+    #[inline]
+    fn end_of_own_excess(&self, state: &[Slot], window: Window, most: i64) -> Option<Ticks> {
+        match self.fills_gaps {
+            _ if most < 0 => Some(FOREVER),
+            true => recent_levels::end_of_excess(&state[self.slots.clone()], window, most),
+            false => {
+                Some(self.free_from(state, self.capacity - most)).filter(|&it| it > window.start)
             }
         }
-        // Find an empty group. If there is none, merge the two earliest, which only delays some
-        // units.
-        let mut vacant = emptied
-            .or_else(|| unit_groups.iter().position(|group| group.amount == 0))
-            .unwrap_or_else(|| {
-                unit_groups[1].amount += unit_groups[0].amount;
-                0
-            });
-        // Slide the empty group to where `end` belongs in the order.
-        while let Some(&next) = unit_groups.get(vacant + 1).filter(|next| next.free < end) {
-            unit_groups[vacant] = next;
-            vacant += 1;
-        }
-        while vacant > 0 && unit_groups[vacant - 1].free > end {
-            unit_groups[vacant] = unit_groups[vacant - 1];
-            vacant -= 1;
-        }
-        unit_groups[vacant] = UnitGroup { free: end, amount };
     }
 }
 
-/// Turns changes of an amount into its level from each time on.
-fn levels(mut changes: Vec<(Ticks, i64)>) -> Vec<(Ticks, i64)> {
-    changes.sort_unstable();
-    let mut pinned_amount = 0;
-    let at_one_time = |changes: &[(Ticks, i64)]| {
-        pinned_amount += changes.iter().map(|(_, change)| change).sum::<i64>();
-        (changes[0].0, pinned_amount)
-    };
-    changes.chunk_by(|a, b| a.0 == b.0).map(at_one_time).collect()
+/// All pools, in one state.
+#[derive(Clone, Copy)]
+pub struct Held<'a> {
+    pub pools: &'a [ResourcePool],
+    pub state: &'a [Slot],
+}
+
+impl Occupancy for Held<'_> {
+    #[inline]
+    fn end_of_excess(&self, resource: ResourceId, mut window: Window, most: i64) -> Option<Ticks> {
+        let pool = &self.pools[resource];
+        let mut next = pool.pinned.partition_point(|&(time, _)| time <= window.start);
+        while window.length() > 0 {
+            let pinned = next.checked_sub(1).map_or(0, |it| pool.pinned[it].1);
+            let until = pool.pinned.get(next).map_or(FOREVER, |&(time, _)| time);
+            let part = Window { end: window.end.min(until), ..window };
+            if let Some(end) = pool.end_of_own_excess(self.state, part, most - pinned) {
+                return Some(end.min(until));
+            }
+            (window.start, next) = (until, next + 1);
+        }
+        None
+    }
 }

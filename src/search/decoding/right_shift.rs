@@ -1,4 +1,4 @@
-//! Starting work later on purpose, where earliness or deviation counts.
+//! Starting work later on purpose, where earliness, work in progress or deviation counts.
 //!
 //! A backward pass finds how late each operation could start at no cost to any other. An operation
 //! that gains by starting later gets that start as its not-before time. The pass only proposes: the
@@ -7,35 +7,53 @@
 use super::{
     cost::CostTerms,
     decoder::{Decoder, DecoderState},
-    resource_pool::ResourcePool,
+    resource_pool::{ResourcePool, Slot},
     shop::Shop,
 };
-use crate::model::{calendars::FOREVER, *};
+use crate::model::{
+    calendars::{FOREVER, Window},
+    *,
+};
 
 /// The start that costs this operation least: its baseline start, or just in time for its due date.
 /// `None` if the earliest start is best.
 pub fn target_start(problem: &Problem, mode: &Mode) -> Option<Ticks> {
-    let (weights, operation) = (&problem.objective.weights, &problem.operations[mode.operation]);
+    let (weights, operation) = (&problem.objective.counted, &problem.operations[mode.operation]);
     if let Some(assignment) =
         problem.baseline_assignment(mode.operation).filter(|_| weights.total_deviation > 0.0)
     {
         return Some(assignment.start);
     }
-    let aims_at_due_date = weights.total_earliness > weights.total_flow_time
-        && problem.next_in_plan(mode.operation).is_none();
+    let aims_at_due_date = problem.next_in_plan(mode.operation).is_none() && {
+        let weights = deciding_weights(problem, |it| it.total_earliness + it.total_flow_time);
+        weights.total_earliness > weights.total_flow_time
+    };
     let due = problem.jobs[problem.job_of(mode.operation)].due.filter(|_| aims_at_due_date)?;
-    problem.latest_start(mode, operation.delay_after.latest_end(due))
+    problem.latest_start(mode, &Assignees::NONE, operation.delay_after.latest_end(due))
+}
+
+/// The objective's weights, or the secondary objective's if the objective has none of some `terms`.
+fn deciding_weights(problem: &Problem, terms: fn(&Metrics) -> f64) -> &Metrics {
+    let Objective { weights, secondary, .. } = &problem.objective;
+    if terms(weights) > 0.0 { weights } else { secondary }
 }
 
 pub struct RightShift<'a> {
     decoder: Decoder<'a>,
     at_now: DecoderState,
     best_not_before: Vec<Ticks>,
+    /// By position in the sequence that was last decoded, each with the working time of its setup.
+    placements: Vec<(Placement, Ticks)>,
 }
 
 impl<'a> RightShift<'a> {
     pub fn new(decoder: Decoder<'a>) -> Self {
-        Self { at_now: DecoderState::at_now(decoder.shop), decoder, best_not_before: Vec::new() }
+        Self {
+            at_now: DecoderState::at_now(decoder.shop),
+            decoder,
+            best_not_before: Vec::new(),
+            placements: Vec::new(),
+        }
     }
 
     /// The costs of `sequence` with the best not-before times that are found, starting from
@@ -45,8 +63,16 @@ impl<'a> RightShift<'a> {
         self.decoder.not_before.copy_from_slice(not_before);
         let mut best = self.decode(sequence);
         self.best_not_before.clone_from(&self.decoder.not_before);
-        // If the makespan counts, first try without lengthening it.
-        let limits = [(costs.penalises_makespan()).then_some(best.makespan), Some(FOREVER)];
+        // Each proposal goes further than the one before: it keeps every completion, then the
+        // makespan, and then only the due dates.
+        let problem = self.decoder.shop.problem;
+        let counts_work_in_progress = problem.objective.counted.total_work_in_progress > 0.0;
+        let last_due =
+            || problem.jobs.iter().filter_map(|job| job.due).max().filter(|&it| it > best.makespan);
+        let limits = match counts_work_in_progress {
+            true => [Some(-FOREVER), Some(best.makespan), last_due()],
+            false => [None, costs.penalises_makespan().then_some(best.makespan), Some(FOREVER)],
+        };
         for limit in limits.into_iter().flatten() {
             self.propose(sequence, limit);
             let terms = self.decode(sequence);
@@ -65,11 +91,23 @@ impl<'a> RightShift<'a> {
 
     fn decode(&mut self, sequence: &[ModeId]) -> CostTerms {
         self.decoder.rewind(0, &self.at_now);
-        for &mode in sequence {
-            self.decoder.current.timings[self.decoder.shop.modes[mode].operation] =
-                self.decoder.place(mode);
+        self.placements.clear();
+        self.placements.extend(sequence.iter().map(|&mode| self.decoder.place_in_full(mode)));
+        let (problem, mut terms) = (self.decoder.shop.problem, self.decoder.state.terms);
+        if problem.objective.counted.total_work_in_progress > 0.0 {
+            let mut first_starts = self.decoder.shop.pinned_totals.first_starts.clone();
+            for (&mode, (placement, _)) in sequence.iter().zip(&self.placements) {
+                let first_start = &mut first_starts[self.decoder.shop.modes[mode].job];
+                *first_start = placement.start.min(*first_start);
+            }
+            let completions: Vec<_> =
+                ids_of(&problem.jobs).map(|job| self.decoder.completion(job)).collect();
+            self.decoder.costs.add_work_in_progress(
+                problem.work_in_progress(&first_starts, &completions),
+                &mut terms,
+            );
         }
-        self.decoder.state.terms
+        terms
     }
 
     /// The backward pass. No job is shifted to be complete after `limit`.
@@ -77,80 +115,52 @@ impl<'a> RightShift<'a> {
         let (shop, problem) = (self.decoder.shop, self.decoder.shop.problem);
         let mut lot_latest_ready = vec![FOREVER; problem.lots.len()];
         let mut job_latest_start = vec![FOREVER; problem.jobs.len()];
-        let mut next_on_machine: Vec<Option<(Ticks, FamilyId)>> =
-            vec![None; problem.machines.len()];
-        // With all times negated, a resource pool serves a backward pass too.
-        let mut unit_groups = ResourcePool::all_free(&shop.pools);
-        for &id in sequence.iter().rev() {
+        let mut later = LaterWork::none(shop);
+        for (position, &id) in sequence.iter().enumerate().rev() {
             let (data, mode) = (&shop.modes[id], &problem.modes[id]);
-            let (operation, timing) =
-                (&problem.operations[data.operation], self.decoder.current.timings[data.operation]);
+            let (operation, (placement, setup)) =
+                (&problem.operations[data.operation], self.placements[position]);
             if data.is_last {
                 let needed =
                     problem.jobs[data.job].successors.iter().map(|&job| job_latest_start[job]);
                 lot_latest_ready[data.lot] =
                     needed.fold(self.latest_completion(data.job, limit), Ticks::min);
             }
-            if problem.pin(data.operation).is_some() {
+            if operation.pin.is_some() {
                 continue;
             }
-            let mut end = data.delay.latest_end(
-                lot_latest_ready[data.lot].min(operation.pin_deadline.unwrap_or(FOREVER)),
-            );
-            let demands = operation
-                .demands
-                .iter()
-                .filter(|_| data.duration > 0)
-                .map(|it| (&shop.pools[it.resource], it.amount));
-            if data.duration > 0 {
-                let bookings = &shop.bookings[data.machine];
-                let next_pin = bookings
-                    .get(bookings.partition_point(|pin| pin.start < timing.end))
-                    .map(|pin| (pin.start, pin.family));
-                let next = next_on_machine[data.machine].into_iter().chain(next_pin).min();
-                end =
-                    end.min(next.map_or(FOREVER, |next| {
-                        before_setup(shop, data.machine, data.family, next)
-                    }));
-                end = demands
-                    .clone()
-                    .map(|(pool, amount)| -pool.free_from(&unit_groups, amount))
-                    .fold(end, Ticks::min);
-            }
-            let target_start = target_start(problem, mode);
-            let latest = if is_unbounded(end) {
-                Some(end - data.duration)
-            } else {
-                problem.latest_start(mode, end)
+            let ready = lot_latest_ready[data.lot].min(operation.pin_deadline.unwrap_or(FOREVER));
+            let end = data.delay.latest_end(ready).min(later.latest_end(id, &placement));
+            let latest = match is_unbounded(end) {
+                true => Some(end - data.duration),
+                false => problem.latest_start(mode, &placement.assignees, end),
             };
+            let target_start = target_start(problem, mode);
             let start = latest
-                .unwrap_or(timing.start)
+                .unwrap_or(placement.start)
                 .min(target_start.unwrap_or(FOREVER))
-                .max(timing.start);
-            if target_start.is_some() && start > timing.start {
+                .max(placement.start);
+            let gains =
+                target_start.is_some() || problem.objective.counted.total_work_in_progress > 0.0;
+            if gains && start > placement.start {
                 self.decoder.not_before[data.operation] = start;
             }
-            lot_latest_ready[data.lot] = start;
-            job_latest_start[data.job] = job_latest_start[data.job].min(start);
-            if data.duration > 0 {
-                next_on_machine[data.machine] = Some((start, data.family));
-                let end = if is_unbounded(start) {
-                    end
-                } else {
-                    problem.earliest_span(mode, start).end.min(end)
-                };
-                demands
-                    .for_each(|(pool, amount)| pool.take(&mut unit_groups, amount, -end, -start));
-            }
+            let setup_start = later.add(id, &placement.assignees, setup, Window { start, end });
+            lot_latest_ready[data.lot] =
+                if operation.setup_needs_lot { setup_start } else { start };
+            job_latest_start[data.job] = job_latest_start[data.job].min(lot_latest_ready[data.lot]);
         }
     }
 
     /// The latest completion at which none of the job's own costs is higher.
     fn latest_completion(&mut self, id: JobId, limit: Ticks) -> Ticks {
         let problem = self.decoder.shop.problem;
-        let (job, weights) = (&problem.jobs[id], &problem.objective.weights);
+        let (job, counted) = (&problem.jobs[id], &problem.objective.counted);
         let penalises_lateness =
-            weights.total_tardiness + weights.max_tardiness + weights.late_jobs > 0.0;
+            counted.total_tardiness + counted.max_tardiness + counted.late_jobs > 0.0;
+        let weights = deciding_weights(problem, |it| {
+            it.total_deviation + it.total_earliness + it.total_flow_time
+        });
         let gains =
             weights.total_deviation + job.due.map_or(0.0, |_| job.weight * weights.total_earliness);
         let waiting_costs_more = job.weight * weights.total_flow_time > gains;
@@ -169,16 +179,94 @@ fn is_unbounded(time: Ticks) -> bool {
     time > HORIZON_LIMIT
 }
 
-/// The latest end of work of `family` that leaves time for the setup of the machine's next
-/// operation.
-fn before_setup(
-    shop: &Shop,
-    machine: MachineId,
-    family: FamilyId,
-    (start, next): (Ticks, FamilyId),
-) -> Ticks {
-    match shop.setups.between(machine, family, next) {
-        setup if is_unbounded(start) => start - setup,
-        setup => shop.problem.latest_setup_start(machine, start, setup).unwrap_or(-FOREVER),
+/// The work that the backward pass has placed.
+struct LaterWork<'a> {
+    shop: &'a Shop<'a>,
+    /// By machine: when the setup of its first such operation starts.
+    needed_from: Vec<Ticks>,
+    /// With all times negated, unit groups serve a backward pass too.
+    unit_groups: Vec<Slot>,
+}
+
+impl<'a> LaterWork<'a> {
+    fn none(shop: &'a Shop<'a>) -> Self {
+        Self {
+            shop,
+            needed_from: vec![FOREVER; shop.machines.len()],
+            unit_groups: ResourcePool::all_units_free(&shop.pools),
+        }
+    }
+
+    /// By when an operation must release its machine and the resources of its run.
+    fn latest_end(&self, id: ModeId, placement: &Placement) -> Ticks {
+        let (shop, data) = (self.shop, &self.shop.modes[id]);
+        let mut end =
+            self.resources_needed_from(id, &placement.assignees, |phase| phase != Phase::Setup);
+        if data.occupies_machine {
+            let bookings = &shop.bookings[data.machine];
+            let next_pin =
+                bookings.get(bookings.partition_point(|pin| pin.placement.start < placement.end));
+            end = end
+                .min(self.needed_from[data.machine])
+                .min(next_pin.map_or(FOREVER, |pin| shop.latest_end_before(pin, data)));
+        }
+        end
+    }
+
+    fn resources_needed_from(
+        &self,
+        id: ModeId,
+        assignees: &Assignees,
+        counts: fn(Phase) -> bool,
+    ) -> Ticks {
+        let (problem, mode) = (self.shop.problem, &self.shop.problem.modes[id]);
+        let demands =
+            problem.demands(mode).iter().filter(|it| mode.duration > 0 && counts(it.phase));
+        let needed_from = |it: &Demand| {
+            Some(-self.shop.pools[it.resource(assignees)?].free_from(&self.unit_groups, it.amount))
+        };
+        demands.filter_map(needed_from).fold(FOREVER, Ticks::min)
+    }
+
+    /// Adds a run that starts with `room` and ends within it. Returns when its setup must start.
+    fn add(&mut self, id: ModeId, assignees: &Assignees, setup: Ticks, room: Window) -> Ticks {
+        let (shop, problem, mode) = (self.shop, self.shop.problem, &self.shop.problem.modes[id]);
+        if mode.duration == 0 {
+            return room.start;
+        }
+        let setup_end = match setup {
+            0 => room.start,
+            _ => room
+                .start
+                .min(self.resources_needed_from(id, assignees, |phase| phase == Phase::Setup)),
+        };
+        let setup_start = match is_unbounded(setup_end) {
+            true => setup_end - setup,
+            false => {
+                problem.latest_setup_start(mode, assignees, setup_end, setup).unwrap_or(-FOREVER)
+            }
+        };
+        if shop.modes[id].occupies_machine {
+            self.needed_from[mode.machine] = setup_start;
+        }
+        let run_end = std::cell::LazyCell::new(|| match is_unbounded(room.start) {
+            true => room.end,
+            false => problem.earliest_span(mode, room.start).end.min(room.end),
+        });
+        for demand in problem.demands(mode) {
+            let (start, end) = match demand.phase {
+                Phase::Run => (room.start, *run_end),
+                Phase::Setup => (setup_start, setup_end),
+                Phase::SetupAndRun => (setup_start, *run_end),
+            };
+            if let Some(resource) = demand.resource(assignees).filter(|_| start < end) {
+                shop.pools[resource].take_units(
+                    &mut self.unit_groups,
+                    demand.amount,
+                    Window { start: -end, end: -start },
+                );
+            }
+        }
+        setup_start
     }
 }

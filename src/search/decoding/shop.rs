@@ -1,9 +1,19 @@
 //! The problem, laid out for the decoder's inner loop.
 
-use super::{fit::FAST_PATH_SUPPORTED, resource_pool::ResourcePool};
+use std::sync::OnceLock;
+
+use super::{
+    campaigns,
+    fit::FAST_PATH_SUPPORTED,
+    fixed_work::{FixedWork, PinBooking},
+    resource_pool::ResourcePool,
+};
 use crate::{
-    model::{calendars::FOREVER, *},
-    search::{setup_times::SetupTimes, working_clock::WorkingClock},
+    model::*,
+    search::{
+        setup_times::{SetupState, SetupTimes},
+        working_clock::WorkingClock,
+    },
 };
 
 /// An operation in one mode: all that the fast path needs of it, in one cache line.
@@ -20,13 +30,19 @@ pub struct ModeData {
     pub lot: LotId,
     pub job: JobId,
     pub machine: MachineId,
-    pub family: FamilyId,
-    /// True if it takes time, and waits only for its lot and its machine.
-    pub has_fast_path: bool,
-    /// True if it takes time, and can run whenever its machine is open and its resources are free.
+    pub setup_state: SetupState,
+    pub demands: DemandListId,
+    /// True if it takes time, on a machine that is not unlimited.
+    pub occupies_machine: bool,
+    /// True if it occupies its machine, and nothing that it names is ever closed while that is open.
     pub keeps_machine_hours: bool,
-    /// True if it takes time, and holds resources.
-    pub has_demands: bool,
+    /// True if it keeps its machine's hours, and waits only for its lot, its machine and its
+    /// [unit demands](Shop::unit_demands).
+    pub is_plain: bool,
+    /// True if it is plain, and waits only for its own lot and its machine.
+    pub has_fast_path: bool,
+    /// True if it takes time, and has unit demands.
+    pub has_unit_demands: bool,
     /// True if its job has predecessors, and no earlier operation of its lot has waited for them.
     pub waits_for_predecessors: bool,
     /// True for the last operation of a plan.
@@ -41,8 +57,7 @@ pub struct MachineState {
     /// From `free` until here, it is known to be open and to have no pin. It may stay open for
     /// longer. `-FOREVER` means that nothing is known, which forces the slow path.
     pub open_until: Ticks,
-    /// What it is set up for.
-    pub family: FamilyId,
+    pub setup_state: SetupState,
     /// How many of its [bookings](Shop::bookings) lie before `free`.
     pub pins_passed: u32,
 }
@@ -50,22 +65,15 @@ pub struct MachineState {
 impl MachineState {
     /// The state after `pin`, which is the machine's next.
     pub fn after_pin(self, pin: &PinBooking) -> Self {
-        Self {
-            free: self.free.max(pin.end),
-            open_until: -FOREVER,
-            family: pin.family,
-            pins_passed: self.pins_passed + 1,
-        }
+        Self { free: self.free.max(pin.after.free), ..pin.after }
     }
 }
 
-/// The time that a pin takes on its machine.
+/// A demand on a resource whose state is unit groups. It names the resource, and is for the run.
 #[derive(Clone, Copy)]
-pub struct PinBooking {
-    pub operation: OperationId,
-    pub start: Ticks,
-    pub end: Ticks,
-    pub family: FamilyId,
+pub struct UnitDemand {
+    pub resource: ResourceId,
+    pub amount: i64,
 }
 
 pub struct Shop<'a> {
@@ -81,47 +89,80 @@ pub struct Shop<'a> {
     pub setups: SetupTimes<'a>,
     /// By machine: its state at `now`.
     pub machines: Vec<MachineState>,
-    /// By machine: the pins that start at `now` or later, in order. With one job order, the
-    /// earlier pins too, since they have their places in that order.
+    /// By machine: its pins and first parts, in order.
     pub bookings: Vec<Vec<PinBooking>>,
-    /// The total setup time of those pins, if no other work went between them.
-    pub booked_setups: Ticks,
+    /// The pins' work and setups, if no other work went between them.
+    pub pinned_totals: Totals,
     /// By resource.
     pub pools: Vec<ResourcePool>,
-    /// Whether operations have costs of their own, through a baseline or a pin that waits for them.
+    /// By list of demands.
+    unit_demands: Vec<Box<[UnitDemand]>>,
+    /// Whether operations have costs of their own: in money, through a baseline, or through a pin
+    /// that waits for them.
     pub has_operation_costs: bool,
+    pub(super) has_mounted_tools: bool,
+    /// What it typically costs in money that a tick of work has one mode and not another.
+    pub(super) money_per_tick: f64,
+    least_objective: OnceLock<f64>,
 }
 
 impl<'a> Shop<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let setups = SetupTimes::new(problem, 1);
-        let idle = |machine| MachineState {
-            free: problem.now,
-            open_until: -FOREVER,
-            family: setups.initial_family(machine),
-            pins_passed: 0,
-        };
+        let FixedWork { bookings, machines, totals, held } = FixedWork::of(problem, &setups);
         let durations = ids_of(&problem.operations).map(|id| problem.shortest_duration(id));
         let durations = durations.filter(|&it| it > 0).map(|it| it as f64);
-        let mean_duration = durations.clone().sum::<f64>() / durations.count().max(1) as f64;
+        let mean_duration =
+            (durations.clone().sum::<f64>() / durations.count().max(1) as f64).max(1.0);
+        let pools = ResourcePool::for_all(problem, &held);
+        let unit_demand = |&Demand { provider, amount, .. }: &Demand| match provider {
+            Provider::Named(resource) if !pools[resource].fills_gaps() => {
+                Some(UnitDemand { resource, amount })
+            }
+            _ => None,
+        };
+        let counts_cost = problem.objective.counted.total_cost > 0.0;
         let mut shop = Self {
             problem,
-            mean_duration: mean_duration.max(1.0),
+            mean_duration,
             operation_count: problem.operation_count(),
             main_availability: WorkingClock::main_availability(problem),
             features: problem.features(),
             modes: Vec::new(),
-            machines: ids_of(&problem.machines).map(idle).collect(),
+            machines,
             setups,
-            bookings: vec![Vec::new(); problem.machines.len()],
-            booked_setups: 0,
-            pools: ResourcePool::for_all(problem),
-            has_operation_costs: !problem.baseline.is_empty()
+            bookings,
+            pinned_totals: totals,
+            unit_demands: problem
+                .demand_lists
+                .iter()
+                .map(|list| list.iter().filter_map(unit_demand).collect())
+                .collect(),
+            pools,
+            has_operation_costs: counts_cost
+                || !problem.baseline.is_empty()
                 || problem.operations.iter().any(|it| it.pin_deadline.is_some()),
+            has_mounted_tools: campaigns::has_mounted_tools(problem),
+            money_per_tick: if counts_cost {
+                super::weights::money_per_tick(problem, mean_duration)
+            } else {
+                0.0
+            },
+            least_objective: OnceLock::new(),
         };
-        shop.modes = problem.modes.iter().map(|mode| shop.mode_data(mode)).collect();
-        shop.book_pins();
+        shop.modes = ids_of(&problem.modes).map(|mode| shop.mode_data(mode)).collect();
         shop
+    }
+
+    /// The demands that a move can take into account without decoding.
+    #[inline(always)]
+    pub fn unit_demands(&self, data: &ModeData) -> &[UnitDemand] {
+        if data.has_unit_demands { &self.unit_demands[data.demands] } else { &[] }
+    }
+
+    /// The lower bound on the objective.
+    pub(super) fn least_objective(&self) -> f64 {
+        *self.least_objective.get_or_init(|| bounds::lower_bound(self.problem).objective)
     }
 
     pub fn working_clock(&self, until: Ticks) -> WorkingClock {
@@ -133,19 +174,27 @@ impl<'a> Shop<'a> {
         OperationId::new(self.problem.operations.len())
     }
 
-    fn mode_data(&self, mode: &Mode) -> ModeData {
-        let (problem, Mode { operation, machine, duration, availability }) = (self.problem, *mode);
-        let Operation { lot, plan, family, delay_after, .. } = problem.operations[operation];
+    fn mode_data(&self, id: ModeId) -> ModeData {
+        let (problem, mode) = (self.problem, &self.problem.modes[id]);
+        let Mode { operation, machine, duration, demands, .. } = *mode;
+        let Operation { lot, plan, delay_after, setup_needs_lot, .. } =
+            problem.operations[operation];
         let (operations, job) = (problem.plans[plan].operations, problem.lots[lot].job);
         let previous = operations.before(operation);
         let is_movable = |operation| problem.pin(operation).is_none();
         let waits_for_predecessors = !problem.jobs[job].predecessors.is_empty()
             && is_movable(operation)
             && !previous.is_some_and(is_movable);
-        let demands = &problem.operations[operation].demands;
-        let keeps_machine_hours = duration > 0
-            && availability == problem.machines[machine].availability
-            && demands.iter().all(|demand| !self.pools[demand.resource].has_pins());
+        let occupies_machine = duration > 0 && !problem.machines[machine].is_unlimited;
+        let keeps_machine_hours =
+            occupies_machine && mode.availability == problem.machines[machine].availability;
+        let unit_demands = &self.unit_demands[demands];
+        let is_plain = keeps_machine_hours
+            && !setup_needs_lot
+            && unit_demands.len() == problem.demands(mode).len()
+            && unit_demands.iter().all(|demand| !self.pools[demand.resource].has_pins());
+        // The rest of an operation must take its first part's place in the one job order.
+        let may_be_rest = problem.same_job_order && !problem.first_parts.is_empty();
         ModeData {
             duration,
             delay: delay_after,
@@ -155,41 +204,18 @@ impl<'a> Shop<'a> {
             lot,
             job,
             machine,
-            family,
-            has_fast_path: keeps_machine_hours
+            setup_state: self.setups.state_for(id),
+            demands,
+            occupies_machine,
+            is_plain,
+            has_fast_path: is_plain
+                && !may_be_rest
                 && !waits_for_predecessors
                 && problem.features_of_mode(mode).all(|it| FAST_PATH_SUPPORTED.contains(&it)),
             keeps_machine_hours,
-            has_demands: duration > 0 && !demands.is_empty(),
+            has_unit_demands: duration > 0 && !unit_demands.is_empty(),
             waits_for_predecessors,
             is_last: operation == operations.last(),
-        }
-    }
-
-    fn book_pins(&mut self) {
-        let problem = self.problem;
-        let mut pins: Vec<_> = problem
-            .pins
-            .iter()
-            .map(|pin| pin.placement)
-            .filter(Placement::occupies_machine)
-            .collect();
-        pins.sort_by_key(|pin| (pin.start, pin.operation));
-        for Placement { operation, machine, start, end } in pins {
-            let (family, state) =
-                (problem.operations[operation].family, &mut self.machines[machine]);
-            if start < problem.now && !problem.same_job_order {
-                (state.free, state.family) = (state.free.max(end), family);
-            } else {
-                let before =
-                    self.bookings[machine].last().map_or(state.family, |booking| booking.family);
-                self.booked_setups += if start < problem.now {
-                    0
-                } else {
-                    self.setups.between(machine, before, family)
-                };
-                self.bookings[machine].push(PinBooking { operation, start, end, family });
-            }
         }
     }
 }

@@ -17,13 +17,16 @@ use crate::{
         sequence::{
             Moment, Policy, Scheme, Sequence, SequenceDecoder, Waiting, generate, routing, sortable,
         },
+        setup_times::SetupState,
     },
 };
 
 /// The rule sees only due dates, so it is no use with deadlines or a baseline.
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Calendars, Resources, Pins, PlanChoices, MachineChoices, OneJobOrder, Releases,
-    Predecessors, Delays, Setups, Uninterrupted,
+    Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress,
+    SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 const POLICY: Policy =
@@ -34,7 +37,7 @@ const POLICY: Policy =
 struct Urgency {
     mode: ModeId,
     machine: MachineId,
-    family: FamilyId,
+    setup_state: SetupState,
     /// `due - work_left`
     latest_start: f64,
     /// `ln(weight / duration)`
@@ -62,7 +65,7 @@ pub fn dispatch(
         Urgency {
             mode,
             machine: data.machine,
-            family: data.family,
+            setup_state: data.setup_state,
             latest_start: latest_starts[data.operation],
             log_ratio: (problem.jobs[data.job].weight / (data.duration + 1) as f64).ln(),
         }
@@ -74,10 +77,10 @@ pub fn dispatch(
         let urgency =
             urgencies[lot].filter(|it| it.mode == mode).unwrap_or_else(|| urgency_of(mode));
         urgencies[lot] = Some(urgency);
-        let from =
-            last_mode.map_or(shop.machines[urgency.machine].family, |it| shop.modes[it].family);
+        let from = last_mode
+            .map_or(shop.machines[urgency.machine].setup_state, |it| shop.modes[it].setup_state);
         let slack = (urgency.latest_start - time as f64).max(0.0);
-        let setup = shop.setups.between(urgency.machine, from, urgency.family) as f64;
+        let setup = shop.setups.between(urgency.machine, from, urgency.setup_state) as f64;
         let idle = (ready - time).max(0) as f64;
         let delay =
             slack / look_ahead + parameters.setup_weight * setup + parameters.idle_weight * idle;

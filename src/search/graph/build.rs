@@ -64,7 +64,7 @@ impl Builder<'_> {
         let engine = self.graph.engine;
         let problem = engine.problem;
         let Mode { operation, machine, .. } = problem.modes[mode];
-        let Operation { lot, family, delay_after, .. } = problem.operations[operation];
+        let Operation { lot, delay_after, .. } = problem.operations[operation];
         let job = problem.lots[lot].job;
 
         let mut previous = match self.last_nodes[lot] {
@@ -78,8 +78,10 @@ impl Builder<'_> {
         }
         let duration = engine.durations[mode];
         let mut id = self.add_node(previous, SENTINEL, duration);
-        let machine = (duration > 0).then_some(machine);
-        self.graph.assignments[id as usize] = NodeAssignment { mode: Some(mode), machine, family };
+        let machine = (duration > 0 && !problem.machines[machine].is_unlimited).then_some(machine);
+        let setup_state = engine.shop.modes[mode].setup_state;
+        self.graph.assignments[id as usize] =
+            NodeAssignment { mode: Some(mode), machine, setup_state };
         if let Some(machine) = machine {
             let last = self.graph.machine_orders[machine].last().copied().unwrap_or(SENTINEL);
             self.graph.link(machine, last, id);
@@ -93,7 +95,7 @@ impl Builder<'_> {
             id = self.add_node(id, SENTINEL, engine.time(delay_after.length()));
         }
         let Job { due, deadline, .. } = problem.jobs[job];
-        let due = due.filter(|_| problem.objective.makespan_breaks_ties);
+        let due = due.filter(|_| problem.objective.weights.makespan == 0.0);
         if let Some(date) = due.into_iter().chain(deadline).min()
             && problem.next_in_plan(operation).is_none()
         {

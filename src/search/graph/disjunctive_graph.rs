@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::GraphEngine;
-use crate::model::*;
+use crate::{model::*, search::setup_times::SetupState};
 
 /// A time since the problem's `now`, in the engine's unit.
 pub type Time = i32;
@@ -37,12 +37,12 @@ pub struct Node {
 }
 
 /// The operation and machine of a node. A dummy node has neither a mode nor a machine. An operation
-/// of zero duration has a mode but no machine.
+/// of zero duration, or on an unlimited machine, has a mode but no machine.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NodeAssignment {
     pub mode: Option<ModeId>,
     pub machine: Option<MachineId>,
-    pub family: FamilyId,
+    pub setup_state: SetupState,
 }
 
 pub struct DisjunctiveGraph<'a> {
@@ -96,10 +96,10 @@ impl DisjunctiveGraph<'_> {
             return 0;
         }
         let (ready, from) = match from {
-            SENTINEL => (engine.ready_times[machine], engine.shop.machines[machine].family),
-            _ => (0, self.assignment(from).family),
+            SENTINEL => (engine.ready_times[machine], engine.shop.machines[machine].setup_state),
+            _ => (0, self.assignment(from).setup_state),
         };
-        ready + engine.setups.between(machine, from, self.assignment(to).family) as Time
+        ready + engine.setups.between(machine, from, self.assignment(to).setup_state) as Time
     }
 
     /// Makes every path that misses a deadline longer than `target`, by as much as it misses it.
@@ -210,7 +210,8 @@ impl DisjunctiveGraph<'_> {
         self.unlink(id);
         let machine = self.engine.problem.modes[mode].machine;
         let assignment = &mut self.assignments[id as usize];
-        (assignment.mode, assignment.machine) = (Some(mode), Some(machine));
+        let setup_state = self.engine.shop.modes[mode].setup_state;
+        *assignment = NodeAssignment { mode: Some(mode), machine: Some(machine), setup_state };
         self.nodes[id as usize].duration = self.engine.durations[mode];
         let new_next = self.insert(id, machine, new_prev);
 

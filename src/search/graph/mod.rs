@@ -30,13 +30,15 @@ const MAX_HORIZON: Ticks = 1 << 27;
 
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    Releases, Predecessors, Delays, Setups, Uninterrupted,
+    Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress,
+    SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 /// With only these, the graph is the whole problem, and moves along critical paths can reach the
 /// optimum. `Baseline` is then only a starting point, and only a calendar could interrupt work.
 const ENOUGH: &[Feature] =
-    &[Baseline, MachineChoices, Releases, Predecessors, Delays, Uninterrupted];
+    &[Baseline, MachineChoices, Releases, Predecessors, Delays, Uninterrupted, Costs];
 
 pub struct GraphEngine<'a> {
     shop: &'a Shop<'a>,

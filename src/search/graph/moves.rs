@@ -246,7 +246,7 @@ fn reassignments<'p>(graph: &DisjunctiveGraph, id: NodeId, selector: &mut impl M
         if (job_head + duration + job_tail).max(old_machine_path) > threshold {
             break; // Modes are sorted by duration, so no later mode can do better.
         }
-        if machine == old_machine || duration == 0 {
+        if machine == old_machine || duration == 0 || problem.machines[machine].is_unlimited {
             continue;
         }
         let insertion = Insertion { id, job_head, duration, job_tail };

@@ -54,7 +54,7 @@ impl Method for Hybrid<'_> {
     fn first_generation(&self, generation: &mut Generation) -> Members {
         let count = self.sizes(&generation.options).offspring.max(PARAMETERS.min_constructed);
         generation.make_in_parallel(count, IterationLimit::NONE, |index, rng, _| {
-            member(self.construct(index, rng))
+            member(self.shop.planned_backward(self.construct(index, rng)))
         })
     }
 
@@ -222,7 +222,7 @@ impl<'a> Hybrid<'a> {
         generation: &mut Generation,
         start: impl Fn(&dyn Engine, usize, &mut Rng, &mut Budget) -> (Individual, [Score; 2]) + Sync,
     ) -> Vec<Candidate> {
-        let (portfolio, options) = (&self.portfolio, generation.options);
+        let (shop, portfolio, options) = (self.shop, &self.portfolio, generation.options);
         let limit =
             |&engine| sizing::iteration_limit(portfolio.cost_model(engine), seconds, &options);
         let limits = engines.iter().map(limit).collect_vec();
@@ -230,6 +230,7 @@ impl<'a> Hybrid<'a> {
             let engine = portfolio.engine(engines[index]);
             let (start, [first, second]) = start(engine, index, rng, budget);
             let improved = (budget.left() > 0).then(|| engine.improve(&start, rng, budget));
+            let improved = improved.map(|it| shop.planned_backward(it));
             let offspring = improved.filter(|it| it.score <= start.score).unwrap_or(start);
             // An offspring that only equals its better parent is most likely a copy of it.
             let is_gain =

@@ -6,18 +6,19 @@
 
 use super::dispatcher::{Direction, Dispatcher};
 use crate::{
-    model::*,
+    model::{calendars::Window, *},
     search::{
         decoding::{Decoder, DecoderState, ModeData, Shop},
         sequence::{Sequence, sort_keeping_precedence},
+        setup_times::SetupState,
     },
 };
 
 /// Times count backward from the end.
 struct Backward<'a> {
     shop: &'a Shop<'a>,
-    /// By machine: when it is free, and the family of the operation that it runs from then on.
-    machines: Vec<(Ticks, Option<FamilyId>)>,
+    /// By machine: when it is free, and what the operation that it runs from then on needs.
+    machines: Vec<(Ticks, Option<SetupState>)>,
     /// Only its resources are used.
     state: DecoderState,
     /// By lot and by job: the end of its work so far.
@@ -72,10 +73,10 @@ impl Direction for Backward<'_> {
 
     #[inline]
     fn ready_times(&mut self, data: &ModeData) -> (Ticks, Ticks) {
-        let (shop, (free, next_family)) = (self.shop, self.machines[data.machine]);
-        let setup = next_family.map_or(0, |to| shop.setups.between(data.machine, data.family, to));
+        let (shop, (free, next)) = (self.shop, self.machines[data.machine]);
+        let setup = next.map_or(0, |to| shop.setups.between(data.machine, data.setup_state, to));
         let ready = self.lot_ready(data).max(free + setup);
-        (ready, shop.resources_free_from(data, &self.state.unit_groups))
+        (ready, shop.units_free_from(data, &self.state.resources))
     }
 
     #[inline]
@@ -86,13 +87,15 @@ impl Direction for Backward<'_> {
             let (ready, has_resources) = self.ready_times(data);
             let from = ready.max(has_resources);
             end = from + data.duration;
-            self.machines[data.machine] = (end, Some(data.family));
-            for demand in shop.demands(data) {
-                shop.pools[demand.resource].take(
-                    &mut self.state.unit_groups,
+            if data.occupies_machine {
+                self.machines[data.machine] = (end, Some(data.setup_state));
+            }
+            for demand in shop.unit_demands(data) {
+                let window = Window { start: from, end };
+                shop.pools[demand.resource].take_units(
+                    &mut self.state.resources,
                     demand.amount,
-                    from,
-                    end,
+                    window,
                 );
             }
         }

@@ -29,7 +29,7 @@ impl Direction for Decoder<'_> {
         let (clock, state) = (&self.costs.clock, &self.state);
         let machine = &state.machines[data.machine];
         let set_up = clock.working(machine.free) + self.shop.setup_before(data, machine);
-        let has_resources = clock.working(self.shop.resources_free_from(data, &state.unit_groups));
+        let has_resources = clock.working(self.shop.units_free_from(data, &state.resources));
         (set_up.max(clock.working(self.earliest(data))), has_resources)
     }
 

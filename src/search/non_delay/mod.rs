@@ -21,7 +21,9 @@ use parameters::PARAMETERS;
 
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    Releases, Predecessors, Delays, Setups, Uninterrupted,
+    Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress,
+    SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 pub struct NonDelayEngine<'a> {
@@ -31,7 +33,7 @@ pub struct NonDelayEngine<'a> {
 impl<'a> NonDelayEngine<'a> {
     pub fn new(shop: &'a Shop<'a>) -> Option<Self> {
         let suits = shop.features.are_within(SUPPORTED)
-            && !shop.pools.is_empty()
+            && shop.modes.iter().any(|mode| mode.has_unit_demands)
             && shop.problem.objective.weights.makespan > 0.0
             && !shop.problem.objective.rewards_waiting();
         suits.then_some(Self { shop })

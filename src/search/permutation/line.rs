@@ -40,7 +40,8 @@ impl Line {
         use Feature::*;
         &[
             OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, OneJobOrder, Releases,
-            Delays, Setups, Uninterrupted,
+            Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress, SetupDemands,
+            ModeDemands, Skills, Staffing, FreeInPauses, Costs, SecondaryObjective, Rests,
         ]
     };
 
@@ -67,7 +68,8 @@ impl Line {
         let operations = ids_of(&problem.lots).flat_map(|lot| problem.operations_of(lot));
         let times = operations.map(|id| (problem.shortest_duration(id) / unit) as Time).collect();
         let mut line = Self { jobs, machines: machines.len(), times, setups: Vec::new() };
-        if machines.iter().any(|&machine| problem.machines[machine].setup_table.is_some()) {
+        let has_table = |&machine: &MachineId| problem.machines[machine].setup_table.is_some();
+        if machines.iter().any(has_table) || problem.modes.iter().any(|mode| mode.setup > 0) {
             line.setups = (jobs * jobs * machines.len() <= MAX_SETUP_TIMES)
                 .then(|| setups(problem, &machines, unit))?;
         }
@@ -154,13 +156,13 @@ impl Line {
 
 fn setups(problem: &Problem, machines: &[MachineId], unit: Ticks) -> Vec<Time> {
     let (table, jobs) = (SetupTimes::new(problem, unit), problem.lots.len());
-    let family = |job: usize, stage: usize| {
+    let state = |job: usize, stage: usize| {
         let plan = &problem.plans[problem.lots.get(job)?.plans.first()];
-        Some(problem.operations[plan.operations.get(stage)?].family)
+        Some(table.state_for(problem.operations[plan.operations.get(stage)?].modes.first()))
     };
     let setup = |(from, to, (stage, &machine))| {
-        let from = family(from, stage).unwrap_or(table.initial_family(machine));
-        family(to, stage).map_or(0, |to| table.between(machine, from, to) as Time)
+        let from = state(from, stage).unwrap_or(table.initial_state(machine));
+        state(to, stage).map_or(0, |to| table.between(machine, from, to) as Time)
     };
     itertools::iproduct!(0..=jobs, 0..=jobs, machines.iter().enumerate()).map(setup).collect()
 }

@@ -230,15 +230,17 @@ impl<'e> Annealing<'e> {
                 if data.duration - next.map_or(0, |next| next.setup) >= useless_shift {
                     continue;
                 }
-                let setup = shop.setups.between(data.machine, previous.family, data.family);
+                let setup =
+                    shop.setups.between(data.machine, previous.setup_state, data.setup_state);
                 let own_end =
                     timing::start_on_open_machine(own.release, previous.end, setup) + data.duration;
                 let mut shift = own_end - previous.end - next.map_or(0, |next| next.setup);
                 if shift >= useless_shift {
                     continue;
                 }
-                let next_setup = next
-                    .map_or(0, |next| shop.setups.between(data.machine, data.family, next.family));
+                let next_setup = next.map_or(0, |next| {
+                    shop.setups.between(data.machine, data.setup_state, next.setup_state)
+                });
                 shift += next_setup;
                 let added_setups = setup + next_setup - next.map_or(0, |next| next.setup);
                 let mut cost = end_cost(shift) + self.setup_rate * added_setups as f64;

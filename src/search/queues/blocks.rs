@@ -34,8 +34,11 @@ impl Annealing<'_> {
     #[inline]
     fn added_setup(&self, queue: &Queue, from: usize, to: usize) -> Ticks {
         queue.entries.get(to + 1).map_or(0, |next| {
-            self.engine.shop.setups.between(queue.machine, queue.entries[from].family, next.family)
-                - next.setup
+            self.engine.shop.setups.between(
+                queue.machine,
+                queue.entries[from].setup_state,
+                next.setup_state,
+            ) - next.setup
         })
     }
 

@@ -19,7 +19,8 @@ use parameters::PARAMETERS;
 
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    Releases, Delays, Setups, Uninterrupted,
+    Releases, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress, SetupDemands,
+    ModeDemands, Skills, Staffing, FreeInPauses, Costs, SecondaryObjective, Rests,
 ];
 
 pub struct QueueEngine<'a> {

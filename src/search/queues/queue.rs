@@ -1,13 +1,13 @@
 //! One machine's lots in order, with the running sums from which moves are estimated.
 
 use super::QueueEngine;
-use crate::model::*;
+use crate::{model::*, search::setup_times::SetupState};
 
 /// A lot in a queue. The sums are over the queue up to and including it.
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub mode: ModeId,
-    pub family: FamilyId,
+    pub setup_state: SetupState,
     pub setup: Ticks,
     pub end: Ticks,
     pub due: Ticks,
@@ -29,10 +29,11 @@ pub struct Queue {
 
 impl Queue {
     pub fn empty(engine: &QueueEngine, machine: MachineId) -> Self {
-        let (family, end) = (engine.shop.machines[machine].family, engine.ready_times[machine]);
+        let (setup_state, end) =
+            (engine.shop.machines[machine].setup_state, engine.ready_times[machine]);
         Self {
             machine,
-            entries: vec![Entry { family, end, ..Entry::of(ModeId::new(0)) }],
+            entries: vec![Entry { setup_state, end, ..Entry::of(ModeId::new(0)) }],
             longest_setup: 0,
         }
     }
@@ -62,14 +63,14 @@ impl Queue {
             let data = &shop.modes[entry.mode];
             let (own, setup) = (
                 &engine.lots[data.lot],
-                shop.setups.between(self.machine, previous.family, data.family),
+                shop.setups.between(self.machine, previous.setup_state, data.setup_state),
             );
             let end =
                 timing::start_on_open_machine(own.release, previous.end, setup) + data.duration;
             let late_rate = if end > own.cost.due { own.cost.tardiness_rate } else { 0.0 };
             *entry = Entry {
                 mode: entry.mode,
-                family: data.family,
+                setup_state: data.setup_state,
                 setup,
                 end,
                 due: own.cost.due,
@@ -106,10 +107,9 @@ impl Queue {
 impl Entry {
     /// An entry for [`Queue::update`] to fill in.
     pub fn of(mode: ModeId) -> Self {
-        let family = FamilyId::new(0);
         Self {
             mode,
-            family,
+            setup_state: SetupState::default(),
             setup: 0,
             end: 0,
             due: 0,

@@ -155,7 +155,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
     fn key(&self) -> ScoreKey {
         let Timetable { costs, exit_energy, ref boundary, .. } = *self.timetable;
         let terms = self.timetable.terms();
-        let (misses, time_past, objective, makespan) = costs.score_key(terms);
+        let (misses, time_past, objective, secondary, makespan) = costs.score_key(terms);
         let rest = match boundary.is_whole {
             true => objective,
             false => {
@@ -164,7 +164,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
                     + PARAMETERS.window_guidance * (costs.energy(terms) - objective)
             }
         };
-        (misses, time_past, rest, makespan)
+        (misses, time_past, rest, secondary, makespan)
     }
 
     fn with_not_before_times(&self) -> Vec<(ModeId, Ticks)> {

@@ -17,7 +17,7 @@ mod window;
 
 use super::{
     Budget, Engine, Rng,
-    decoding::{CostEvaluator, Decoder, Individual, Shop},
+    decoding::{CostEvaluator, Decoder, Focus, Individual, Shop},
     engine::CostModel,
     sequence::Sequence,
 };
@@ -28,7 +28,9 @@ use timetable::{Boundary, Timetable};
 
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    Releases, Predecessors, Delays, Setups, Uninterrupted,
+    Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress,
+    SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 pub struct ReinsertionEngine<'a> {
@@ -38,11 +40,8 @@ pub struct ReinsertionEngine<'a> {
 }
 
 impl<'a> ReinsertionEngine<'a> {
-    /// Its delay costs assume that a job gains nothing by finishing later.
     pub fn new(shop: &'a Shop<'a>) -> Option<Self> {
-        (shop.features.are_within(SUPPORTED)
-            && shop.problem.objective.weights.total_earliness == 0.0)
-            .then(|| Self { shop, window_size: window::size(shop) })
+        shop.features.are_within(SUPPORTED).then(|| Self { shop, window_size: window::size(shop) })
     }
 
     /// A window's gain is only an estimate, so it is kept only if the whole sequence gains too.
@@ -106,8 +105,15 @@ impl Engine for ReinsertionEngine<'_> {
 
     fn improve(&self, start: &Individual, rng: &mut Rng, budget: &mut Budget) -> Individual {
         let (shop, sequence) = (self.shop, start.sequence.clone());
-        let costs = CostEvaluator::new(shop, start.score, start.makespan);
-        let decoder = Decoder::new(shop, &costs, shop.useful_not_before_times(start));
+        // Delay costs assume that a job gains nothing by finishing later. The offspring is planned
+        // backward afterwards.
+        let focus = Focus { counts_waiting: false, ..Focus::draw(shop, start.score, budget, rng) };
+        let costs = CostEvaluator::with_focus(shop, focus, start.makespan);
+        let not_before = match shop.problem.objective.plans_backward() {
+            true => shop.baseline_starts(),
+            false => shop.useful_not_before_times(start),
+        };
+        let decoder = Decoder::new(shop, &costs, not_before);
         let mut timetable = Timetable::new(decoder, Boundary::none(shop));
         let sequence = match self.window_size {
             usize::MAX => Annealing::new(&mut timetable, sequence).run(budget.left(), rng, budget),

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     model::{calendars::FOREVER, *},
-    search::decoding::{DecoderState, MachineState, ModeData},
+    search::decoding::{Arrival, DecoderState, MachineState, ModeData},
 };
 
 /// One way to place a lot's first operations.
@@ -96,7 +96,7 @@ impl Placing<'_> {
             *cutoff = cutoff.min(label.estimate + tolerance);
             labels.push(label);
         };
-        if self.data.duration == 0 {
+        if !self.data.occupies_machine {
             for &(_, source) in sources {
                 keep(self.without_machine(source, &labels[source as usize]), labels, cutoff);
             }
@@ -151,9 +151,12 @@ impl Placing<'_> {
 
     fn without_machine(&self, source: u32, parent: &Label) -> Label {
         let Timetable { shop, costs, .. } = *self.insertion.timetable;
-        let ready = self.data.delay.ready_after(parent.ready);
+        let mode = &shop.problem.modes[self.mode];
+        let span = shop.problem.earliest_span(mode, parent.ready);
+        let ready = self.data.delay.ready_after(span.end);
         let cost = parent.cost
-            + costs.operation_energy(&shop.problem.modes[self.mode], parent.ready, ready);
+            + costs.operation_energy(mode, span.start, ready)
+            + costs.machine_time_energy(mode.duration);
         let estimate =
             cost + self.insertion.finishing_cost(costs.clock.working(ready) + self.time_left);
         Label {
@@ -174,7 +177,7 @@ impl Placing<'_> {
         let at_once = self.placed(gap, source, parent, -FOREVER, bound);
         let assignment = problem.baseline_assignment(self.data.operation);
         let Some(assignment) =
-            assignment.filter(|_| problem.objective.weights.total_deviation > 0.0)
+            assignment.filter(|_| problem.objective.counted.total_deviation > 0.0)
         else {
             return at_once;
         };
@@ -200,28 +203,30 @@ impl Placing<'_> {
         let setup = shop.setup_before(data, &gap.machine);
         let (mut earliest, mut position) =
             (parent.ready.max(not_before), parent.position.max(gap.position));
-        if data.has_demands {
+        if data.has_unit_demands {
             let last_position = gap.next.min(insertion.last_position);
             (earliest, position) = self
                 .with_resources(earliest.max(gap.machine.free + setup), position..last_position);
         }
         let (start, end) =
             data.fit_before_closing(earliest, &gap.machine, setup).unwrap_or_else(|| {
-                let fit = shop.fit(self.mode, earliest, gap.machine, &insertion.idle.unit_groups);
-                (fit.start, fit.end)
+                let arrival = Arrival { lot: parent.ready, not_before: earliest };
+                let fit =
+                    shop.fit(self.mode, arrival, gap.machine, &insertion.idle.resources, false);
+                (fit.placement.start, fit.placement.end)
             });
         let (ready, working_end) = (data.delay.ready_after(end), costs.clock.working(end));
-        let next_setup = timetable.setup_before(data.machine, data.family, gap.next);
-        let saved_setup = timetable.setup_before(data.machine, gap.machine.family, gap.next);
+        let next_setup = timetable.setup_before(data.machine, data.setup_state, gap.next);
+        let saved_setup = timetable.setup_before(data.machine, gap.machine.setup_state, gap.next);
         let mut push = timetable.push_cost(gap.next, working_end + next_setup);
-        if data.has_demands {
+        if data.has_unit_demands {
             push = push.max(self.resource_push(position, end));
         }
         // Pushes on several machines mostly delay the same jobs.
         let shared = (1.0 - timetable.style.push_overlap) * push.min(parent.dearest_push);
         let mut cost = parent.cost + push - shared
             + costs.machine_time_energy(data.duration)
-            + costs.setup_energy(setup + next_setup - saved_setup);
+            + costs.setup_energy(data.machine, setup + next_setup - saved_setup);
         if shop.has_operation_costs {
             cost += costs.operation_energy(&shop.problem.modes[self.mode], start, ready);
         }
@@ -252,7 +257,7 @@ impl Placing<'_> {
     ) -> (Ticks, NodeId) {
         let timetable = self.insertion.timetable;
         let (mut ready, mut position) = (earliest, positions.start);
-        for demand in timetable.shop.demands(self.data) {
+        for demand in timetable.shop.unit_demands(self.data) {
             let holders = &timetable.holders[demand.resource];
             let ahead = holders.partition_point(|holder| {
                 holder.node < positions.start
@@ -262,10 +267,9 @@ impl Placing<'_> {
             let pool = &timetable.shop.pools[demand.resource];
             let (free, after) = match holders[..ahead].last() {
                 Some(holder) => (holder.free, holder.node + 1),
-                None => (
-                    pool.free_from(&timetable.snapshots.first_state().unit_groups, demand.amount),
-                    0,
-                ),
+                None => {
+                    (pool.free_from(&timetable.snapshots.first_state().resources, demand.amount), 0)
+                }
             };
             (ready, position) = (ready.max(free), position.max(after));
         }
@@ -276,7 +280,7 @@ impl Placing<'_> {
     fn resource_push(&self, position: NodeId, end: Ticks) -> f64 {
         let timetable = self.insertion.timetable;
         let mut dearest: f64 = 0.0;
-        for demand in timetable.shop.demands(self.data) {
+        for demand in timetable.shop.unit_demands(self.data) {
             let holders = &timetable.holders[demand.resource];
             for holder in &holders[holders.partition_point(|holder| holder.node < position)..] {
                 let timing = timetable.node(holder.node).timing;

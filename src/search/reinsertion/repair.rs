@@ -73,10 +73,9 @@ fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) ->
         if is_displaced[data.operation] {
             continue;
         }
-        let (earliest, state) = (decoder.earliest(data), &decoder.state);
         let start = match data.duration {
-            0 => earliest,
-            _ => shop.fit(mode, earliest, state.machines[data.machine], &state.unit_groups).start,
+            0 => decoder.earliest(data),
+            _ => decoder.fit(mode).placement.start,
         };
         let assignment = problem.baseline_assignment(data.operation);
         let stays = assignment.is_some_and(|it| start <= it.start + allowed_delay)

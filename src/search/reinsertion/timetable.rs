@@ -9,9 +9,12 @@ use std::hint::select_unpredictable;
 use super::parameters::Style;
 use crate::{
     model::{calendars::FOREVER, *},
-    search::decoding::{
-        CostEvaluator, CostTerms, Decoder, DecoderState, DelayCost, MachineState, ModeData, Shop,
-        Snapshots, Timing,
+    search::{
+        decoding::{
+            CostEvaluator, CostTerms, Decoder, DecoderState, DelayCost, MachineState, ModeData,
+            Shop, Snapshots, Timing,
+        },
+        setup_times::SetupState,
     },
 };
 
@@ -50,11 +53,11 @@ pub struct Exit {
     pub start: Ticks,
     pub delay_cost: DelayCost,
     /// `None` if there is no setup before it.
-    pub family: Option<FamilyId>,
+    pub setup_state: Option<SetupState>,
 }
 
 impl Exit {
-    pub const NONE: Self = Self { start: FOREVER, delay_cost: DelayCost::FREE, family: None };
+    pub const NONE: Self = Self { start: FOREVER, delay_cost: DelayCost::FREE, setup_state: None };
 }
 
 pub struct LotExit {
@@ -153,12 +156,12 @@ impl<'a> Timetable<'a> {
 
     /// The setup on `machine` between `from` and the operation in a node.
     #[inline]
-    pub fn setup_before(&self, machine: MachineId, from: FamilyId, id: NodeId) -> Ticks {
-        let family = match (id as usize) < self.length {
-            true => Some(self.node(id).machine.family),
-            false => self.boundary.machine_exits[machine].family,
+    pub fn setup_before(&self, machine: MachineId, from: SetupState, id: NodeId) -> Ticks {
+        let to = match (id as usize) < self.length {
+            true => Some(self.node(id).machine.setup_state),
+            false => self.boundary.machine_exits[machine].setup_state,
         };
-        family.map_or(0, |to| self.shop.setups.between(machine, from, to))
+        to.map_or(0, |to| self.shop.setups.between(machine, from, to))
     }
 
     /// What it costs if the operation in a node cannot start before the working time `time`.
@@ -182,8 +185,8 @@ impl<'a> Timetable<'a> {
             let data = &shop.modes[mode];
             node.timing = decoder.place(mode);
             node.machine = decoder.state.machines[data.machine];
-            for demand in shop.demands(data) {
-                let free = shop.pools[demand.resource].free_from(&decoder.state.unit_groups, 1);
+            for demand in shop.unit_demands(data) {
+                let free = shop.pools[demand.resource].free_from(&decoder.state.resources, 1);
                 holders[demand.resource].push(Holder { node: id, free });
             }
         }
@@ -199,21 +202,22 @@ impl<'a> Timetable<'a> {
         let Self { shop, costs, decoder, boundary, .. } = self;
         let machines =
             ids_of(&shop.machines).zip(&boundary.machine_exits).map(|(machine, exit)| {
-                let MachineState { free, family, .. } = decoder.state.machines[machine];
-                let setup = exit.family.map_or(0, |to| shop.setups.between(machine, family, to));
-                (exit, Some(free), setup)
+                let MachineState { free, setup_state, .. } = decoder.state.machines[machine];
+                let setup =
+                    exit.setup_state.map_or(0, |to| shop.setups.between(machine, setup_state, to));
+                (exit, Some(free), setup, costs.setup_energy(machine, setup))
             });
         let lots = boundary
             .lot_exits
             .iter()
-            .map(|it| (&it.exit, decoder.ready_if_placed(it.lot, it.last), 0));
+            .map(|it| (&it.exit, decoder.ready_if_placed(it.lot, it.last), 0, 0.0));
         self.exit_energy = 0.0;
-        for (node, (exit, ready, setup)) in
+        for (node, (exit, ready, setup, setup_energy)) in
             self.nodes[self.length..].iter_mut().zip(machines.chain(lots))
         {
             let ready = ready.filter(|_| exit.start < FOREVER);
             let delay = ready.map_or(0, |it| (costs.clock.working(it) + setup - exit.start).max(0));
-            self.exit_energy += exit.delay_cost.of(delay) + costs.setup_energy(setup);
+            self.exit_energy += exit.delay_cost.of(delay) + setup_energy;
             (node.start, node.delay_cost) =
                 (exit.start + delay, exit.delay_cost.after(delay as f64));
             (node.timing, node.is_claimed) = (Node::EXIT_TIMING, false);
@@ -242,16 +246,16 @@ impl<'a> Timetable<'a> {
             if data.is_last {
                 cost = self.with_job(cost, data.job, ready, working_ready);
             }
-            if data.duration > 0 {
+            if data.occupies_machine {
                 let next = std::mem::replace(&mut self.first_on_machine[data.machine], id);
-                let setup = self.setup_before(data.machine, data.family, next);
+                let setup = self.setup_before(data.machine, data.setup_state, next);
                 cost =
                     cost.and(self.cost_through(next, working_end + setup), costs.per_typical_delay);
                 self.nodes[position].next_on_machine = next;
             } else if shop.problem.pin(data.operation).is_some() {
                 cost = DelayCost::FREE;
             }
-            if data.has_demands {
+            if data.has_unit_demands {
                 cost = self.with_resources(cost, data, id, working_end);
             }
             if shop.has_operation_costs && data.duration > 0 {
@@ -320,7 +324,7 @@ impl<'a> Timetable<'a> {
         id: NodeId,
         working_end: Ticks,
     ) -> DelayCost {
-        for demand in self.shop.demands(data) {
+        for demand in self.shop.unit_demands(data) {
             let holders = &self.holders[demand.resource];
             let later = holders[holders.partition_point(|holder| holder.node <= id)..].iter();
             let mut nodes = later.map(|holder| holder.node);

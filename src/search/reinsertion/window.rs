@@ -118,9 +118,9 @@ impl Timetable<'_> {
         if next as usize >= self.length {
             return Exit::NONE;
         }
-        let ready =
-            self.costs.clock.working(state.free) + self.setup_before(machine, state.family, next);
-        Exit { family: Some(self.node(next).machine.family), ..self.exit(next, ready) }
+        let ready = self.costs.clock.working(state.free)
+            + self.setup_before(machine, state.setup_state, next);
+        Exit { setup_state: Some(self.node(next).machine.setup_state), ..self.exit(next, ready) }
     }
 
     /// `None` unless the operation is its lot's last in the window, and `Some(None)` if nothing
@@ -149,13 +149,13 @@ impl Timetable<'_> {
     fn exit(&self, id: NodeId, ready: Ticks) -> Exit {
         let Node { start, delay_cost, .. } = *self.node(id);
         if ready < start {
-            return Exit { start, delay_cost, family: None };
+            return Exit { start, delay_cost, setup_state: None };
         }
         let gain = PARAMETERS.max_exit_gain * self.shop.mean_duration;
         Exit {
             start: start - gain as Ticks,
             delay_cost: DelayCost { slack: gain, ..delay_cost },
-            family: None,
+            setup_state: None,
         }
     }
 }

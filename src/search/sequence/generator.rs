@@ -94,7 +94,10 @@ pub fn generate<K: Ord + Copy>(
         sequence.push(mode);
         schedulable.advance(lot);
         loads.release(mode, end);
-        queue.occupy_until(decoder.next_open_time(problem.modes[mode].machine, end), &mut priority);
+        let machine = problem.modes[mode].machine;
+        if !problem.machines[machine].is_unlimited {
+            queue.occupy_until(decoder.next_open_time(machine, end), &mut priority);
+        }
         decisions
             .extend(queue.decision_time().map(|decision_time| Reverse((decision_time, index))));
     }
@@ -124,21 +127,24 @@ impl<'a> Loads<'a> {
         let problem = self.problem;
         let end = |&id: &ModeId| {
             let mode = &problem.modes[id];
+            if mode.duration == 0 || problem.machines[mode.machine].is_unlimited {
+                return problem.earliest_span(mode, ready).end;
+            }
             let free = self.free[mode.machine] + self.queued[mode.machine];
-            problem
-                .earliest_span(mode, if mode.duration == 0 { ready } else { ready.max(free) })
-                .end
+            let end = problem.earliest_span(mode, ready.max(free + mode.setup)).end;
+            if problem.demands(mode).is_empty() || problem.can_run(mode) { end } else { NEVER }
         };
         let modes = problem.operations[problem.modes[planned].operation].modes;
         let picked =
             if modes.len() > 1 { modes.iter().min_by_key(end) } else { None }.unwrap_or(planned);
-        self.queued[problem.modes[picked].machine] += problem.modes[picked].duration;
+        let Mode { machine, duration, setup, .. } = problem.modes[picked];
+        self.queued[machine] += if duration > 0 { duration + setup } else { 0 };
         picked
     }
 
     fn release(&mut self, mode: ModeId, end: Ticks) {
-        let Mode { machine, duration, .. } = self.problem.modes[mode];
+        let Mode { machine, duration, setup, .. } = self.problem.modes[mode];
         self.free[machine] = end;
-        self.queued[machine] -= duration;
+        self.queued[machine] -= duration + setup;
     }
 }

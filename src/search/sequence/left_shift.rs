@@ -67,9 +67,8 @@ impl SequenceDecoder for LeftShift<'_> {
 pub fn decode(problem: &Problem, sequence: &[ModeId]) -> (Schedule, Ticks) {
     let mut decoder = LeftShift::new(problem);
     let place = |&mode: &ModeId| {
-        let (Mode { operation, machine, duration, .. }, end) =
-            (problem.modes[mode], decoder.append(mode));
-        Placement { operation, machine, start: end - duration, end }
+        let (end, mode) = (decoder.append(mode), &problem.modes[mode]);
+        Placement::of(mode, calendars::Window { start: end - mode.duration, end })
     };
     (Schedule { placements: sequence.iter().map(place).collect() }, decoder.makespan())
 }

@@ -56,9 +56,8 @@ pub fn of_schedule(problem: &Problem, schedule: &Schedule) -> Sequence {
     let lots = problem.topological_jobs.iter().flat_map(|&job| problem.jobs[job].lots.iter());
     let placed = lots.flat_map(|lot| problem.operations_of(lot)).filter_map(|id| placements[id]);
     let keyed = placed.map(|placement| {
-        // Only a pinned operation can be on a machine that none of its modes has.
         let first_mode = problem.operations[placement.operation].modes.first();
-        (placement.start, problem.mode_of(placement).unwrap_or(first_mode))
+        (placement.start, problem.mode_id_of(placement).unwrap_or(first_mode))
     });
     sort_keeping_precedence(problem, keyed.collect())
 }
@@ -114,7 +113,7 @@ impl Slots {
         for mode in sequence.iter().map(|&id| problem.modes[id]).filter(|mode| mode.duration > 0) {
             let position = queued[mode.machine];
             slots[mode.operation] = Slot { machine: mode.machine.index() as u32, position };
-            queued[mode.machine] += 1;
+            queued[mode.machine] += u32::from(!problem.machines[mode.machine].is_unlimited);
         }
         Self { slots, typical_queue_length: sequence.len() / problem.machines.len() }
     }

@@ -72,14 +72,18 @@ impl Balancer<'_> {
     }
 
     fn cost(&self, mode: ModeId) -> f64 {
-        let Mode { machine, duration, .. } = self.problem.modes[mode];
-        let load = self.loads[machine];
-        (load + duration as f64).powi(self.power) - load.powi(self.power)
+        let mode = &self.problem.modes[mode];
+        let load = self.loads[mode.machine];
+        (load + machine_time(mode)).powi(self.power) - load.powi(self.power)
     }
 
     fn shift_load(&mut self, route: &[ModeId], sign: f64) {
         for mode in route.iter().map(|&id| self.problem.modes[id]) {
-            self.loads[mode.machine] += sign * mode.duration as f64;
+            self.loads[mode.machine] += sign * machine_time(&mode);
         }
     }
+}
+
+fn machine_time(mode: &Mode) -> f64 {
+    if mode.duration == 0 { 0.0 } else { (mode.setup + mode.duration) as f64 }
 }

@@ -12,6 +12,7 @@ use crate::{
         order::{Gene, Order},
         relaxation::Relaxation,
         sequence::{Sequence, sortable},
+        setup_times::SetupState,
     },
 };
 
@@ -149,7 +150,7 @@ pub struct Simulation<'a> {
     /// The lots in the order in which they reach the next stage, with those times.
     arrivals: Vec<(Ticks, Gene)>,
     /// By machine.
-    states: Vec<(Ticks, Option<FamilyId>)>,
+    states: Vec<(Ticks, Option<SetupState>)>,
     /// When the machines of a uniform stage are free, in order, and then a time that never comes.
     free_times: Vec<Ticks>,
 }
@@ -193,8 +194,9 @@ impl<'a> Simulation<'a> {
         self.arrivals.clear();
         self.arrivals.extend(order.iter().map(|&lot| (self.flow.heads[lot as usize], lot)));
         self.states.clear();
-        let family =
-            |machine: usize| (!self.flow.is_backward).then(|| self.shop.machines[machine].family);
+        let family = |machine: usize| {
+            (!self.flow.is_backward).then(|| self.shop.machines[machine].setup_state)
+        };
         self.states.extend(
             self.flow
                 .ready_times
@@ -238,8 +240,8 @@ impl<'a> Simulation<'a> {
                 let data = &shop.modes[mode];
                 let (free, family) = self.states[data.machine];
                 let setup = family.map_or(0, |other| match self.flow.is_backward {
-                    true => shop.setups.between(data.machine, data.family, other),
-                    false => shop.setups.between(data.machine, other, data.family),
+                    true => shop.setups.between(data.machine, data.setup_state, other),
+                    false => shop.setups.between(data.machine, other, data.setup_state),
                 });
                 let start = if data.duration > 0 {
                     timing::start_on_open_machine(arrival, free, setup)
@@ -252,7 +254,7 @@ impl<'a> Simulation<'a> {
                 visit.modes.iter().map(key).fold((Ticks::MAX, 0, visit.modes.first()), Ord::min);
             let data = &shop.modes[mode];
             if data.duration > 0 {
-                self.states[data.machine] = (end, Some(data.family));
+                self.states[data.machine] = (end, Some(data.setup_state));
             }
             visit_mode(mode);
             pass_on(&mut self.arrivals[..=index], (end + visit.delay, lot));

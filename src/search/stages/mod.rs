@@ -24,7 +24,8 @@ use parameters::PARAMETERS;
 
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, MachineChoices, Releases,
-    Delays, Setups, Uninterrupted,
+    Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot, SetupProgress, SetupDemands,
+    ModeDemands, Skills, Staffing, FreeInPauses, Costs, SecondaryObjective, Rests,
 ];
 
 pub struct StageEngine<'a> {

@@ -102,8 +102,11 @@ fn lots_directly_ahead(
 ) -> Vec<(LotId, Vec<[usize; 2]>)> {
     let mut last_on_machine = vec![None; shop.machines.len()];
     let mut pairs = HashMap::<LotId, Vec<_>>::new();
-    for (position, data) in
-        sequence.iter().map(|&mode| &shop.modes[mode]).enumerate().filter(|(_, it)| it.duration > 0)
+    for (position, data) in sequence
+        .iter()
+        .map(|&mode| &shop.modes[mode])
+        .enumerate()
+        .filter(|(_, it)| it.occupies_machine)
     {
         let ahead = last_on_machine[data.machine].replace((position, data.lot));
         if let Some((ahead, other)) = ahead.filter(|_| data.lot == lot) {

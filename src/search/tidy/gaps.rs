@@ -1,171 +1,164 @@
-//! Moves single operations into idle time, with nothing else moved and no more time spent on
-//! setups.
+//! Moves single operations into idle time, with nothing else moved, at no more cost and with no more
+//! time spent on setups.
 //!
-//! An operation goes to a faster machine, or else to the earliest gap on its own. One that is in
-//! the baseline goes only to its place there.
+//! An operation goes to a cheaper or faster mode, or else to the earliest gap on its own machine. One
+//! that is in the baseline goes only to its place there. Each setup goes as near to its run as it can.
 
 use itertools::Itertools;
 
-use super::profile::Profile;
+use super::timetable::{Entry, Queued, Timetable};
 use crate::{
-    model::{calendars::FOREVER, *},
+    model::{
+        calendars::{FOREVER, Window},
+        *,
+    },
     search::decoding::Shop,
 };
 
 /// How many operations and gaps all passes together may look at.
 const MAX_VISITS: usize = 3_000_000;
+/// Looking for a booking counts as this many.
+const VISITS_PER_BOOKING: usize = 4;
 
-pub fn fill(shop: &Shop, schedule: &mut Schedule) {
-    let mut filler = GapFiller::of(shop, schedule);
+/// Without `may_move_runs`, only setups move.
+pub fn fill(shop: &Shop, schedule: &mut Schedule, may_move_runs: bool) {
+    let mut filler = GapFiller {
+        timetable: Timetable::of(shop, schedule),
+        needed_at: Vec::new(),
+        makespan: 0,
+        visits: 0,
+    };
     let mut has_moved = true;
     while has_moved && filler.visits < MAX_VISITS {
         has_moved = false;
         filler.find_job_times(schedule);
         // Work that is moved makes room for the work after it.
-        for placement in schedule.placements.iter_mut().sorted_by_key(|it| it.start) {
-            if filler.visits < MAX_VISITS
-                && let Some(better) = filler.improve(*placement)
-            {
-                (*placement, has_moved) = (better, true);
-            }
+        let in_order = schedule
+            .placements
+            .iter()
+            .sorted_by_key(|it| it.start)
+            .map(|it| it.operation)
+            .collect_vec();
+        for &operation in in_order.iter().filter(|_| may_move_runs) {
+            has_moved |= filler.visits < MAX_VISITS && filler.improve(operation);
+        }
+        for &operation in in_order.iter().rev().filter(|&&it| shop.problem.pin(it).is_none()) {
+            has_moved |= filler.timetable.delay_setup(operation);
+        }
+        for placement in &mut schedule.placements {
+            *placement =
+                filler.timetable.entries[placement.operation].map_or(*placement, |it| it.placement);
         }
     }
 }
 
 struct GapFiller<'a> {
-    shop: &'a Shop<'a>,
-    /// By operation.
-    placements: Vec<Option<Placement>>,
-    /// By machine, in order.
-    queues: Vec<Vec<Placement>>,
-    /// By resource.
-    profiles: Vec<Profile>,
-    /// By job: its first start, and its completion or a later time.
-    job_times: Vec<(Ticks, Ticks)>,
+    timetable: Timetable<'a>,
+    /// By job: when its predecessors must be complete.
+    needed_at: Vec<Ticks>,
     makespan: Ticks,
     visits: usize,
 }
 
-impl<'a> GapFiller<'a> {
-    fn of(shop: &'a Shop<'a>, schedule: &Schedule) -> Self {
-        let problem = shop.problem;
-        let mut filler = Self {
-            shop,
-            placements: vec![None; problem.operations.len()],
-            queues: vec![Vec::new(); problem.machines.len()],
-            profiles: vec![Profile::default(); problem.resources.len()],
-            job_times: Vec::new(),
-            makespan: 0,
-            visits: 0,
-        };
-        for &placement in schedule.placements.iter().sorted_by_key(|it| (it.start, it.operation)) {
-            filler.placements[placement.operation] = Some(placement);
-            filler.hold_resources(placement, 1);
-            // A long pin can outlast those that start after it.
-            let queue = &mut filler.queues[placement.machine];
-            let end = queue.last().map_or(placement.end, |last| last.end.max(placement.end));
-            queue.extend(placement.occupies_machine().then_some(Placement { end, ..placement }));
-        }
-        filler
-    }
+/// The times within which a move must put an operation.
+#[derive(Clone, Copy)]
+struct Limits {
+    lot_ready: Ticks,
+    earliest_start: Ticks,
+    latest_start: Ticks,
+    latest_end: Ticks,
+}
 
+impl GapFiller<'_> {
     fn find_job_times(&mut self, schedule: &Schedule) {
-        let problem = self.shop.problem;
-        self.job_times = vec![(FOREVER, -FOREVER); problem.jobs.len()];
+        let problem = self.timetable.shop.problem;
+        self.needed_at = vec![FOREVER; problem.jobs.len()];
         for placement in &schedule.placements {
-            let (start, completion) = &mut self.job_times[problem.job_of(placement.operation)];
-            (*start, *completion) =
-                (placement.start.min(*start), problem.ready_after(placement).max(*completion));
+            self.note_need(placement.operation);
         }
-        self.makespan = self.job_times.iter().map(|it| it.1).max().unwrap_or(0);
+        self.makespan =
+            schedule.placements.iter().map(|it| problem.ready_after(it)).max().unwrap_or(0);
         self.visits += 4 * schedule.placements.len();
     }
 
-    fn hold_resources(&mut self, placement: Placement, sign: i64) {
-        let demands = self.shop.problem.operations[placement.operation].demands.iter();
-        for demand in demands.filter(|_| placement.occupies_machine()) {
-            self.profiles[demand.resource].hold(placement.window(), sign * demand.amount);
+    fn note_need(&mut self, operation: OperationId) {
+        let job = self.timetable.shop.problem.job_of(operation);
+        self.needed_at[job] = self.needed_at[job].min(self.lot_needed_at(operation));
+    }
+
+    /// A setup that needs the lot might be moved anywhere after the lot has come, so that is kept.
+    fn lot_needed_at(&self, operation: OperationId) -> Ticks {
+        match self.timetable.shop.problem.operations[operation].setup_needs_lot {
+            true => -FOREVER,
+            false => self.timetable.entries[operation].map_or(FOREVER, |it| it.placement.start),
         }
     }
 
-    /// Moves an operation, if it has a better place.
-    fn improve(&mut self, old: Placement) -> Option<Placement> {
-        let (problem, operation) = (self.shop.problem, old.operation);
-        if problem.pin(operation).is_some() {
-            return None;
+    /// Moves an operation, and returns whether it had a better place.
+    fn improve(&mut self, operation: OperationId) -> bool {
+        let problem = self.timetable.shop.problem;
+        let Some(old) =
+            self.timetable.entries[operation].filter(|_| problem.pin(operation).is_none())
+        else {
+            return false;
+        };
+        self.timetable.hold(&old, -1);
+        let has_moved = self.move_to_better_place(old);
+        match has_moved {
+            true => self.note_need(operation),
+            false => self.timetable.hold(&old, 1),
         }
-        self.hold_resources(old, -1);
-        let new = self.better_place(old);
-        self.hold_resources(new.unwrap_or(old), 1);
-        let new = new?;
-        self.placements[operation] = Some(new);
-        if old.occupies_machine() {
-            let position = self.position_of(old);
-            self.queues[old.machine].remove(position);
-        }
-        if new.occupies_machine() {
-            let position = self.position_of(new);
-            self.queues[new.machine].insert(position, new);
-        }
-        let (_, completion) = &mut self.job_times[problem.job_of(operation)];
-        *completion = problem.ready_after(&new).max(*completion);
-        Some(new)
+        has_moved
     }
 
-    fn position_of(&self, placement: Placement) -> usize {
-        self.queues[placement.machine].partition_point(|other| other.start < placement.start)
-    }
-
-    fn better_place(&mut self, old: Placement) -> Option<Placement> {
-        let (problem, ready) = (self.shop.problem, self.ready(old.operation));
-        if let Some(assignment) = problem.baseline_assignment(old.operation) {
-            let is_in_place =
-                assignment.start == old.start && !assignment.is_machine_change(old.machine);
-            let mode = problem
-                .baseline_mode(old.operation)
-                .filter(|_| !is_in_place && assignment.start >= ready)?;
-            let end = problem.earliest_span(&problem.modes[mode], assignment.start).end;
-            let place = self.first_gap(old, mode, assignment.start, end.min(self.latest_end(old)));
-            return place.filter(|place| place.start == assignment.start);
+    fn move_to_better_place(&mut self, old: Entry) -> bool {
+        let problem = self.timetable.shop.problem;
+        let Placement { operation, machine, start, end, .. } = old.placement;
+        let lot_ready = self.timetable.lot_ready(operation);
+        let no_later =
+            Limits { lot_ready, earliest_start: lot_ready, latest_start: FOREVER, latest_end: end };
+        if let Some(assignment) = problem.baseline_assignment(operation) {
+            let is_in_place = assignment.start == start && !assignment.is_machine_change(machine);
+            let (start, latest_end) = (assignment.start, self.latest_end(&old.placement));
+            let limits =
+                Limits { earliest_start: start, latest_start: start, latest_end, ..no_later };
+            let mode =
+                problem.baseline_mode(operation).filter(|_| !is_in_place && start >= lot_ready);
+            return mode.is_some_and(|mode| self.move_to_first_gap(old, mode, limits));
         }
-        let modes = problem.operations[old.operation].modes;
-        let own = if modes.len() == 1 { modes.first() } else { problem.mode_of(&old)? };
-        let is_faster = |&mode: &ModeId| problem.modes[mode].duration < problem.modes[own].duration;
-        let mut faster = modes.iter().take_while(is_faster);
-        faster.find_map(|mode| self.first_gap(old, mode, ready, old.end)).or_else(|| {
-            (ready < old.start).then(|| self.first_gap(old, own, ready, old.end - 1))?
-        })
-    }
-
-    /// When an operation's lot is ready for it.
-    fn ready(&self, operation: OperationId) -> Ticks {
-        let problem = self.shop.problem;
-        let route = problem.plans[problem.operations[operation].plan].operations;
-        let mut ready = -FOREVER;
-        // A pin may start before its lot is ready, so the work before a pin counts too.
-        for earlier in (route.first().index()..operation.index()).rev().map(OperationId::new) {
-            ready =
-                self.placements[earlier].map_or(ready, |it| problem.ready_after(&it).max(ready));
-            if problem.pin(earlier).is_none() {
-                return ready;
+        let own = &problem.modes[old.mode];
+        let mut modes = problem.operations[operation].modes.iter();
+        modes.any(|id| {
+            let mode = &problem.modes[id];
+            match problem.cost_of(mode) < problem.cost_of(own) {
+                true => self.move_to_first_gap(
+                    old,
+                    id,
+                    Limits { latest_end: self.latest_end(&old.placement), ..no_later },
+                ),
+                false => mode.duration < own.duration && self.move_to_first_gap(old, id, no_later),
             }
-        }
-        ready.max(problem.job_ready(problem.job_of(operation), |job| self.job_times[job].1))
+        }) || (lot_ready < start
+            && self.move_to_first_gap(old, old.mode, Limits { latest_end: end - 1, ..no_later }))
     }
 
     /// The latest end at which an operation delays nothing and costs no more.
-    fn latest_end(&self, old: Placement) -> Ticks {
-        let problem = self.shop.problem;
+    fn latest_end(&self, old: &Placement) -> Ticks {
+        let problem = self.timetable.shop.problem;
         let (operation, job) =
             (&problem.operations[old.operation], &problem.jobs[problem.job_of(old.operation)]);
-        let ready = match problem.next_in_plan(old.operation).and_then(|next| self.placements[next])
-        {
-            Some(next) => next.start,
-            None if problem.objective.weights.total_flow_time > 0.0 => -FOREVER,
-            None => {
-                let successors = job.successors.iter().map(|&id| self.job_times[id].0);
-                successors.chain(job.due).chain(job.deadline).fold(self.makespan, Ticks::min)
+        let successors = job.successors.iter().map(|&id| self.needed_at[id]);
+        let complete_by = match problem.objective.counted.total_flow_time > 0.0 {
+            true => -FOREVER,
+            false => successors.chain(job.due).chain(job.deadline).fold(self.makespan, Ticks::min),
+        };
+        let ready = match problem.next_in_plan(old.operation) {
+            // Work after a pin may be waiting for this, if the pin starts before its lot is ready.
+            Some(next) if problem.pin(next).is_some() && operation.pin_deadline.is_none() => {
+                -FOREVER
             }
+            Some(next) => self.lot_needed_at(next),
+            None => complete_by,
         };
         operation
             .delay_after
@@ -173,145 +166,122 @@ impl<'a> GapFiller<'a> {
             .max(old.end)
     }
 
-    /// The earliest place for `old` in a mode, from `earliest` on, that ends by `latest_end`.
-    fn first_gap(
-        &mut self,
-        old: Placement,
-        mode: ModeId,
-        earliest: Ticks,
-        latest_end: Ticks,
-    ) -> Option<Placement> {
-        let (problem, mode) = (self.shop.problem, &self.shop.problem.modes[mode]);
-        let Mode { operation, machine, duration, .. } = *mode;
-        if duration == 0 {
-            let fits =
-                earliest <= latest_end && self.saving_by_leaving(old).is_some_and(|it| it >= 0);
-            return fits.then_some(Placement {
-                operation,
-                machine,
-                start: earliest,
-                end: earliest,
-            });
+    /// Moves `old` to its earliest place in a mode, and returns whether there is one.
+    fn move_to_first_gap(&mut self, old: Entry, mode: ModeId, limits: Limits) -> bool {
+        let shop = self.timetable.shop;
+        let (problem, data) = (shop.problem, &shop.modes[mode]);
+        let earliest_end = limits.earliest_start + data.duration;
+        if !data.occupies_machine {
+            return self.is_no_dearer(&old, mode, 0)
+                && self.move_to(old, mode, Opening::from(limits.earliest_start), limits);
         }
-        let (queue, own_position) = (&self.queues[machine], self.position_of(old));
-        let is_own_queue = machine == old.machine && old.occupies_machine();
-        // With one job order, an operation may only slide within its own gap.
-        let first = match problem.same_job_order {
-            true => is_own_queue.then_some(own_position)?,
-            false => queue.partition_point(|other| other.start < earliest + duration),
+        let own_position = (data.machine == old.placement.machine
+            && shop.modes[old.mode].occupies_machine)
+            .then(|| self.timetable.position_of(&old.placement));
+        let length = self.timetable.queues[data.machine].len();
+        // A gap is known by the position of what follows it. With one job order, an operation may
+        // only slide within its own gap.
+        let gaps = match (problem.same_job_order, own_position) {
+            (true, Some(own)) => own + 1..=own + 1,
+            (true, None) => return false,
+            _ => {
+                self.timetable.queues[data.machine].partition_point(|it| it.start < earliest_end)
+                    ..=length
+            }
         };
-        let first = if is_own_queue && first == own_position + 1 { own_position } else { first };
-        let mut before = first.checked_sub(1).map(|it| queue[it]);
-        let others =
-            queue.iter().enumerate().skip(first).filter(|(_, it)| it.operation != operation);
-        for (position, after) in
-            others.map(|(position, &it)| (position, Some(it))).chain([(queue.len(), None)])
-        {
+        for gap in gaps.filter(|&gap| Some(gap) != own_position) {
             self.visits += 1;
-            let is_own_gap = is_own_queue && position == own_position + 1;
-            let free = before.map_or(problem.now, |it| it.end.max(problem.now));
-            if free.max(earliest) + duration > latest_end {
-                return None;
+            let (queue, is_own_gap) =
+                (&self.timetable.queues[data.machine], Some(gap - 1) == own_position);
+            let (before, after) =
+                (queue[gap - 1 - usize::from(is_own_gap)], queue.get(gap).copied());
+            let (end, closes) = (
+                earliest_end.max(before.free + data.duration),
+                after.map_or(FOREVER, |it| it.start),
+            );
+            if end > limits.latest_end || before.free > limits.latest_start {
+                break;
             }
-            if free.max(earliest) + duration <= after.map_or(FOREVER, |it| it.start)
-                && (is_own_gap || self.saves_setups(old, machine, before, after))
-                && let Some(place) = self.in_gap(mode, (before, free), after, earliest, latest_end)
+            if end <= closes
+                && self.is_no_dearer(&old, mode, self.added_setups(mode, &before, after.as_ref()))
             {
-                return Some(place);
+                let opening = self.timetable.opening_after(&before, mode, limits.lot_ready);
+                let opening = Opening { run_from: limits.earliest_start, ..opening };
+                if self.move_to(
+                    old,
+                    mode,
+                    opening,
+                    Limits { latest_end: limits.latest_end.min(closes), ..limits },
+                ) {
+                    return true;
+                }
             }
-            before = Some(after.filter(|_| !problem.same_job_order)?);
         }
-        None
+        false
     }
 
-    fn in_gap(
-        &self,
-        mode: &Mode,
-        (before, free): (Option<Placement>, Ticks),
-        after: Option<Placement>,
-        earliest: Ticks,
-        latest_end: Ticks,
-    ) -> Option<Placement> {
-        let (problem, Mode { operation, machine, .. }) = (self.shop.problem, *mode);
-        let latest_end = latest_end.min(after.map_or(FOREVER, |it| it.start));
-        let setup = self.setup(machine, before.map(|it| it.operation), Some(operation));
-        let mut start = earliest.max(problem.setup_end(machine, free, setup)?);
-        let place = loop {
-            let span =
-                Some(problem.earliest_span(mode, start)).filter(|span| span.end <= latest_end)?;
-            let place = Placement { operation, machine, start: span.start, end: span.end };
-            let shortage = problem.operations[operation].demands.iter().find_map(|demand| {
-                let most = problem.resources[demand.resource].capacity - demand.amount;
-                self.profiles[demand.resource].end_of_shortage(place.window(), most)
+    fn move_to(&mut self, old: Entry, id: ModeId, opening: Opening, limits: Limits) -> bool {
+        let problem = self.timetable.shop.problem;
+        let (mode, preferred) = (&problem.modes[id], old.placement.assignees);
+        self.visits += VISITS_PER_BOOKING;
+        let placement = match mode.duration {
+            0 => {
+                Some(Placement::of(mode, Window { start: opening.run_from, end: opening.run_from }))
+            }
+            _ => problem
+                .earliest_booking(mode, &Opening { preferred, ..opening }, &self.timetable.held)
+                .map(|it| it.placement),
+        };
+        let Opening { setup, mounted_since, .. } = opening;
+        placement.is_some_and(|placement| {
+            placement.start <= limits.latest_start
+                && placement.end <= limits.latest_end
+                && self.timetable.replace(old, Entry { placement, mode: id, setup, mounted_since })
+        })
+    }
+
+    /// True if `mode`, at a place where it adds this much to the setups, takes no more setups than
+    /// `old` and costs no more. A slower mode must cost less. Going back to the baseline may cost more,
+    /// unless costs count.
+    fn is_no_dearer(&self, old: &Entry, mode: ModeId, added_setups: Ticks) -> bool {
+        let (shop, problem) = (self.timetable.shop, self.timetable.shop.problem);
+        let saved_setups = match shop.modes[old.mode].occupies_machine {
+            true => {
+                let (queue, position) = (
+                    &self.timetable.queues[old.placement.machine],
+                    self.timetable.position_of(&old.placement),
+                );
+                self.added_setups(old.mode, &queue[position - 1], queue.get(position + 1))
+            }
+            false => 0,
+        };
+        let [(old, old_cost), (new, new_cost)] = [(old.mode, saved_setups), (mode, added_setups)]
+            .map(|(id, setups)| {
+                let mode = &problem.modes[id];
+                (
+                    mode,
+                    problem.cost_of(mode)
+                        + problem.machines[mode.machine].cost_rate * problem.clock.units(setups),
+                )
             });
-            match shortage {
-                Some(end) => start = end,
-                None => break place,
+        let is_cheap_enough = match problem.baseline_assignment(new.operation) {
+            Some(_) => new_cost <= old_cost || problem.objective.counted.total_cost == 0.0,
+            None => {
+                new_cost < old_cost
+                    || (new_cost == old_cost
+                        && (new.duration < old.duration || std::ptr::eq(new, old)))
             }
         };
-        self.leaves_time_for_setup(machine, Some(place), after).then_some(place)
+        added_setups <= saved_setups && is_cheap_enough
     }
 
-    /// Whether moving `old` to between two other operations needs no more time for setups.
-    fn saves_setups(
-        &self,
-        old: Placement,
-        machine: MachineId,
-        before: Option<Placement>,
-        after: Option<Placement>,
-    ) -> bool {
-        let added = self.added_setups(machine, before, old.operation, after);
-        self.saving_by_leaving(old).is_some_and(|saving| saving >= added)
-    }
-
-    /// `None` if its neighbours would not have time for the setup between them.
-    fn saving_by_leaving(&self, old: Placement) -> Option<Ticks> {
-        if !old.occupies_machine() {
-            return Some(0);
-        }
-        let (queue, position) = (&self.queues[old.machine], self.position_of(old));
-        let (before, after) =
-            (position.checked_sub(1).map(|it| queue[it]), queue.get(position + 1).copied());
-        self.leaves_time_for_setup(old.machine, before, after)
-            .then(|| self.added_setups(old.machine, before, old.operation, after))
-    }
-
-    fn added_setups(
-        &self,
-        machine: MachineId,
-        before: Option<Placement>,
-        operation: OperationId,
-        after: Option<Placement>,
-    ) -> Ticks {
-        let [before, after] = [before, after].map(|it| it.map(|it| it.operation));
-        self.setup(machine, before, Some(operation)) + self.setup(machine, Some(operation), after)
-            - self.setup(machine, before, after)
-    }
-
-    fn leaves_time_for_setup(
-        &self,
-        machine: MachineId,
-        before: Option<Placement>,
-        after: Option<Placement>,
-    ) -> bool {
-        let problem = self.shop.problem;
-        after.is_none_or(|after| {
-            let setup = self.setup(machine, before.map(|it| it.operation), Some(after.operation));
-            let free = before.map_or(problem.now, |it| it.end.max(problem.now));
-            problem.setup_end(machine, free, setup).is_some_and(|end| end <= after.start)
-        })
-    }
-
-    fn setup(
-        &self,
-        machine: MachineId,
-        from: Option<OperationId>,
-        to: Option<OperationId>,
-    ) -> Ticks {
-        let (setups, family) =
-            (&self.shop.setups, |id: OperationId| self.shop.problem.operations[id].family);
-        to.map_or(0, |to| {
-            setups.between(machine, from.map_or(setups.initial_family(machine), family), family(to))
-        })
+    /// What a mode adds to its machine's setups, between two other operations.
+    fn added_setups(&self, mode: ModeId, before: &Queued, after: Option<&Queued>) -> Ticks {
+        let (shop, data) = (self.timetable.shop, &self.timetable.shop.modes[mode]);
+        let between = |from, to| shop.setups.between(data.machine, from, to);
+        let of_next = |it: &Queued| {
+            between(data.setup_state, it.setup_state) - between(before.setup_state, it.setup_state)
+        };
+        between(before.setup_state, data.setup_state) + after.map_or(0, of_next)
     }
 }

@@ -7,14 +7,17 @@ use crate::model::*;
 pub fn number_by_start(problem: &Problem, schedule: &mut Schedule) {
     let lot_of = |placement: &Placement| problem.operations[placement.operation].lot;
     let mut starts = vec![Ticks::MAX; problem.lots.len()];
-    let mut has_pins = vec![false; problem.jobs.len()];
     for placement in &schedule.placements {
         let lot = lot_of(placement);
         starts[lot] = starts[lot].min(placement.start);
-        has_pins[problem.lots[lot].job] |= problem.pin(placement.operation).is_some();
     }
     let mut renumbered: Vec<LotId> = ids_of(&problem.lots).collect();
-    for (job, _) in problem.jobs.iter().zip(has_pins).filter(|&(_, has_pins)| !has_pins) {
+    for (job, _) in problem
+        .jobs
+        .iter()
+        .zip(problem.jobs_with_reports())
+        .filter(|&(_, has_reports)| !has_reports)
+    {
         let lots = job.lots.iter().collect_vec();
         for equal in lots.chunk_by(|&a, &b| problem.lots[a].quantity == problem.lots[b].quantity) {
             for (&old, &new) in equal.iter().sorted_by_key(|&&lot| starts[lot]).zip(equal) {

@@ -6,9 +6,9 @@
 mod due_order;
 mod gaps;
 mod lot_numbers;
-mod profile;
 #[cfg(test)]
 mod tests;
+mod timetable;
 
 use super::decoding::Shop;
 use crate::model::{check::feasible_score, *};
@@ -17,14 +17,12 @@ use crate::model::{check::feasible_score, *};
 pub fn tidy(shop: &Shop, schedule: Schedule, score: Score) -> (Schedule, Score) {
     let problem = shop.problem;
     let is_fresh = problem.baseline.is_empty();
-    let may_move_earlier = problem.objective.weights.total_earliness == 0.0;
+    let may_move_earlier = !problem.objective.plans_backward();
     let mut tidied = schedule.clone();
     if is_fresh && may_move_earlier {
         tidied = due_order::put_earlier_due_dates_first(shop, tidied, score);
     }
-    if may_move_earlier {
-        gaps::fill(shop, &mut tidied);
-    }
+    gaps::fill(shop, &mut tidied, may_move_earlier);
     if is_fresh {
         lot_numbers::number_by_start(problem, &mut tidied);
     }

@@ -57,11 +57,9 @@ fn tidied(
     source["machines"] = json!([{"id": "a"}, {"id": "b"}, {"id": "c"}]);
     source["jobs"] = rows.iter().enumerate().map(job).collect();
     let problem = model(&from_json(source));
-    let place = |(operation, &(_, machine, start, end)): (OperationId, _)| Placement {
-        operation,
-        machine: MachineId::new(machine),
-        start: 1000 * start,
-        end: 1000 * end,
+    let place = |(operation, &(_, machine, start, end)): (OperationId, _)| {
+        let mode = problem.modes_of(operation).iter().find(|it| it.machine.index() == machine);
+        Placement::of(mode.unwrap(), calendars::Window { start: 1000 * start, end: 1000 * end })
     };
     let schedule = Schedule { placements: ids_of(rows).zip(rows).map(place).collect() };
     let score = check(&problem, &schedule).totals.unwrap().score(&problem);
@@ -108,11 +106,11 @@ fn filling_gaps_keeps_every_rule_and_never_costs_anything() {
         let problem = model(&draw(seed, Size::MEDIUM));
         let shop = Shop::new(&problem);
         let start = shop.construct(3, &mut Rng::seed_from_u64(seed));
-        if problem.objective.weights.total_earliness > 0.0 || start.score.unscheduled_jobs > 0 {
+        if start.score.unscheduled_jobs > 0 {
             continue;
         }
         let mut schedule = shop.schedule(&start);
-        gaps::fill(&shop, &mut schedule);
+        gaps::fill(&shop, &mut schedule, !problem.objective.plans_backward());
         let report = check(&problem, &schedule);
         assert!(report.is_feasible(&problem), "seed {seed}: {:?}", report.violations);
         assert!(report.totals.unwrap().score(&problem) <= start.score, "seed {seed}");

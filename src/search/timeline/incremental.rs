@@ -24,7 +24,9 @@ use crate::{
 /// feature. A new feature turns the shortcut off until it is listed.
 const SHORTCUT_SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, PlanChoices, MachineChoices,
-    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted,
+    OneJobOrder, Releases, Predecessors, Delays, Setups, Uninterrupted, OwnSetups, SetupNeedsLot,
+    SetupProgress, SetupDemands, ModeDemands, Skills, Staffing, FreeInPauses, Unlimited, Costs,
+    SecondaryObjective, Rests,
 ];
 
 /// A position past the end of any sequence.
@@ -60,7 +62,7 @@ impl<'a> IncrementalEvaluator<'a> {
         let state = DecoderState::at_now(decoder.shop);
         // A snapshot should cost no more to copy than the operations up to the next one cost to
         // decode.
-        let snapshot_interval = (state.machines.len() + state.unit_groups.len() / 2)
+        let snapshot_interval = (state.machines.len() + state.resources.len() / 2)
             .max(PARAMETERS.evaluation.min_snapshot_interval)
             .next_power_of_two();
         let snapshots = vec![state; decoder.shop.problem.operation_count() / snapshot_interval + 1];
@@ -311,8 +313,10 @@ impl<'a> IncrementalEvaluator<'a> {
             self.terms.replace_part(&old, &new);
         }
         if verify::IS_ENABLED {
-            let CostTerms { objective, guidance, time_past, .. } = self.terms;
-            self.largest_sum = self.largest_sum.max(objective.abs() + guidance.abs() + time_past);
+            let CostTerms { objective, secondary, guidance, time_past, .. } = self.terms;
+            self.largest_sum = self
+                .largest_sum
+                .max(objective.abs() + secondary.abs() + guidance.abs() + time_past);
             self.verify_current();
         }
     }

@@ -14,7 +14,7 @@ mod verify;
 
 use super::{
     Budget, Engine, Rng,
-    decoding::{CostEvaluator, Decoder, Individual, RightShift, Shop, group_by_lot},
+    decoding::{CostEvaluator, Decoder, Focus, Individual, RightShift, Shop, group_by_lot},
     engine::CostModel,
 };
 use incremental::IncrementalEvaluator;
@@ -42,8 +42,11 @@ impl Engine for TimelineEngine<'_> {
 
     fn improve(&self, start: &Individual, rng: &mut Rng, budget: &mut Budget) -> Individual {
         let (shop, problem) = (self.shop, self.shop.problem);
-        let costs = CostEvaluator::new(shop, start.score, start.makespan);
-        let penalises_earliness = problem.objective.weights.total_earliness > 0.0;
+        let costs = CostEvaluator::with_focus(
+            shop,
+            Focus::draw(shop, start.score, budget, rng),
+            start.makespan,
+        );
         let mut not_before = shop.useful_not_before_times(start);
         let mut right_shift = (problem.objective.rewards_waiting())
             .then(|| RightShift::new(Decoder::new(shop, &costs, shop.no_not_before_times())));
@@ -58,7 +61,7 @@ impl Engine for TimelineEngine<'_> {
                 evaluator,
                 neighbourhood,
                 until,
-                right_shift.as_mut().filter(|_| penalises_earliness),
+                right_shift.as_mut().filter(|_| problem.objective.plans_backward()),
                 rng,
                 budget,
             );
@@ -72,8 +75,11 @@ impl Engine for TimelineEngine<'_> {
 
     fn cost_model(&self) -> CostModel {
         let (speed, operations) = (&PARAMETERS.speed, self.shop.operation_count as f64);
-        let penalises_earliness = self.shop.problem.objective.weights.total_earliness > 0.0;
-        let earliness = if penalises_earliness { speed.earliness_slowdown } else { 1.0 };
+        let earliness = if self.shop.problem.objective.plans_backward() {
+            speed.earliness_slowdown
+        } else {
+            1.0
+        };
         let resources = if self.shop.pools.is_empty() { 1.0 } else { speed.resource_slowdown };
         let stall_limit = self.shop.operation_count as u32 / speed.stall_limit_divisor;
         CostModel {

@@ -51,7 +51,7 @@ impl IncrementalEvaluator<'_> {
             }
             Some(skipped) => {
                 let includes_resource_users =
-                    !shop.problem.operations[data.operation].demands.is_empty() && rng.random();
+                    !shop.problem.demand_lists[data.demands].is_empty() && rng.random();
                 // Lacking the fast path is a cheap approximation of holding a resource.
                 let competes = |other: &ModeData| {
                     other.machine == data.machine
@@ -110,7 +110,7 @@ impl IncrementalEvaluator<'_> {
             .unwrap_or(self.sequence[position]);
         // If the due date is in closed time, a slightly later start ends the job just after the
         // reopening. That may cost less than ending early, before the closing.
-        let overshoots = problem.objective.weights.total_earliness > 0.0 && rng.random_ratio(1, 4);
+        let overshoots = problem.objective.counted.total_earliness > 0.0 && rng.random_ratio(1, 4);
         let nudge =
             if overshoots { (problem.clock.ticks_per_unit() as Ticks).min(MINUTE) } else { 0 };
         let start = target_start(problem, &problem.modes[mode])? + nudge;
@@ -153,7 +153,8 @@ impl IncrementalEvaluator<'_> {
         let on_machine = self
             .nearby_positions(position, toward_front)
             .filter(|&it| self.mode_data(it).machine == data.machine);
-        let is_same_family = |&other: &usize| self.mode_data(other).family == data.family;
+        let is_same_family =
+            |&other: &usize| self.mode_data(other).setup_state.family == data.setup_state.family;
         on_machine.skip_while(is_same_family).find(is_same_family)
     }
 

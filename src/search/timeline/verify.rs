@@ -19,10 +19,10 @@ impl<'a> IncrementalEvaluator<'a> {
         let mut full = self.fresh_decoder();
         for (position, &mode) in self.sequence.iter().enumerate() {
             if position.is_multiple_of(self.snapshot_interval) {
-                let DecoderState { machines, unit_groups, terms } =
+                let DecoderState { machines, resources, terms } =
                     &self.snapshots[position / self.snapshot_interval];
                 assert_eq!(machines, &full.state.machines, "snapshot at {position}");
-                assert_eq!(unit_groups, &full.state.unit_groups, "snapshot at {position}");
+                assert_eq!(resources, &full.state.resources, "snapshot at {position}");
                 self.assert_same_terms(terms, &full.state.terms);
             }
             let operation = self.mode_data(position).operation;
@@ -43,6 +43,7 @@ impl<'a> IncrementalEvaluator<'a> {
         let is_close = |a: f64, b: f64| (a - b).abs() <= ROUNDING * self.largest_sum.max(a.abs());
         let CostTerms {
             objective,
+            secondary,
             guidance,
             misses,
             time_past,
@@ -52,6 +53,7 @@ impl<'a> IncrementalEvaluator<'a> {
             max_tardiness,
         } = *incremental;
         let is_same = is_close(objective, full.objective)
+            && is_close(secondary, full.secondary)
             && is_close(guidance, full.guidance)
             && is_close(time_past, full.time_past)
             && (misses, max_tardiness) == (full.misses, full.max_tardiness)

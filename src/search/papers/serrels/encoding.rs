@@ -29,7 +29,8 @@ impl<'a> Encoding<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let (mut machine_modes, mut genes) =
             (vec![Vec::new(); problem.machines.len()], vec![0; problem.modes.len()]);
-        for id in ids_of::<ModeId, _>(&problem.modes).filter(|&id| problem.modes[id].duration > 0) {
+        let modes = problem.operations.iter().map(|operation| operation.modes.first());
+        for id in modes.filter(|&id| problem.modes[id].duration > 0) {
             let modes_on_machine = &mut machine_modes[problem.modes[id].machine];
             genes[id] = modes_on_machine.len() as Gene;
             modes_on_machine.push(id);

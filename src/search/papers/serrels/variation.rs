@@ -93,9 +93,8 @@ fn adjacent_critical_pairs(
         let setup = || {
             problem.setup(later.machine, Some(operation(earlier).family), operation(later).family)
         };
-        let share_machine = earlier.machine == later.machine
-            && earlier.occupies_machine()
-            && later.occupies_machine();
+        let share_machine =
+            earlier.machine == later.machine && earlier.takes_time() && later.takes_time();
         if operation(earlier).lot == operation(later).lot && ready(earlier) == later.start {
             last = index;
         } else if share_machine && earlier.end + setup() == later.start {

@@ -1,16 +1,18 @@
 //! Builds the problem for a replan from the baseline.
 
-use itertools::Itertools;
+mod reports;
 
 use super::{Limits, name_index::NameIndex, time::ticks_at, validate};
 use crate::{
     error::{Fault, Faults, Reason, quoted},
-    model::*,
+    model::{calendars::Window, *},
     proto::{self, moment::Value},
 };
+use itertools::Itertools;
+use reports::Reports;
 
 /// Pins the operations that `baseline` had started by `now`, unless the problem's own pins
-/// contradict them. `baseline` and `now` default to the problem's. The result is not validated.
+/// contradict them, and records the setups that it has under way. `baseline` and `now` default to the problem's. The result is not validated.
 pub fn prepare_replan(
     mut source: proto::Problem,
     baseline: Option<proto::Schedule>,
@@ -18,17 +20,22 @@ pub fn prepare_replan(
     limits: &Limits,
 ) -> Result<proto::Problem, Faults> {
     source.baseline = baseline.or(source.baseline);
+    let former_now = source.now;
     source.now = now.or(source.now);
     // The given pins may be valid only after the operations before them are pinned too.
     let given_pins = std::mem::take(&mut source.pins);
+    let given_setups = source.machines.iter_mut().map(|it| it.setup_progress.take()).collect();
     let problem = validate(&source, limits)?.problem;
 
-    let mut pinned_work = PinnedWork::new(&problem, &given_pins);
+    let name_index = NameIndex::new(&problem);
+    let reported_at = time(&problem.clock, former_now).unwrap_or(0);
+    let reports = Reports { problem: &problem, name_index: &name_index, reported_at };
+    source.pins = given_pins.into_iter().map(|pin| reports.advanced(pin)).collect();
+    let mut pinned_work = PinnedWork::new(&problem, &name_index, &source.pins);
     let started =
         ids_of(&problem.operations).filter_map(|id| Some((id, problem.baseline_assignment(id)?)));
     let started = started
         .filter(|(_, assignment)| assignment.start < problem.now || assignment.end <= problem.now);
-    source.pins = given_pins.clone();
     for (operation, assignment) in started
         .sorted_by_key(|&(operation, assignment)| (assignment.start, assignment.end, operation))
     {
@@ -36,7 +43,23 @@ pub fn prepare_replan(
             source.pins.push(pin(&problem, operation, assignment)?);
         }
     }
+    let begun = source
+        .pins
+        .iter()
+        .filter(|pin| time(&problem.clock, pin.start).is_some_and(|it| it < problem.now));
+    let begun: std::collections::HashSet<_> = begun
+        .filter_map(|pin| name_index.operation(&pin.job, pin.lot, &pin.plan, &pin.operation).ok())
+        .collect();
+    let setups = reports.setups_under_way(given_setups, |operation| begun.contains(&operation));
+    source.machines.iter_mut().zip(setups).for_each(|(machine, it)| machine.setup_progress = it);
     Ok(source)
+}
+
+fn time(clock: &Clock, moment: Option<proto::Moment>) -> Option<Ticks> {
+    match moment?.value? {
+        Value::Offset(offset) => clock.ticks(offset),
+        Value::Time(instant) => ticks_at(clock, instant),
+    }
 }
 
 /// The work that the problem's own pins record, used to find baseline rows that cannot have run as
@@ -52,24 +75,27 @@ struct PinnedWork<'a> {
 
 impl<'a> PinnedWork<'a> {
     /// Skips invalid pins, which validation reports later.
-    fn new(problem: &'a Problem, pins: &[proto::Pin]) -> Self {
-        let (name_index, clock) = (NameIndex::new(problem), &problem.clock);
-        let time = |moment: Option<proto::Moment>| match moment?.value? {
-            Value::Offset(offset) => clock.ticks(offset),
-            Value::Time(instant) => ticks_at(clock, instant),
-        };
+    fn new(problem: &'a Problem, name_index: &NameIndex, pins: &[proto::Pin]) -> Self {
         let placement = |pin: &proto::Pin| {
             let operation =
                 name_index.operation(&pin.job, pin.lot, &pin.plan, &pin.operation).ok()?;
-            let (machine, start) = (name_index.machine(&pin.machine).ok()?, time(pin.start)?);
-            let mode = problem
-                .modes_of(operation)
-                .iter()
-                .find(|it| it.machine == machine && it.duration > 0);
-            let end = time(pin.end)
-                .or(mode.map(|mode| problem.earliest_span(mode, start).end))
-                .unwrap_or(start);
-            Some(Placement { operation, machine, start, end })
+            let (machine, start) =
+                (name_index.machine(&pin.machine).ok()?, time(&problem.clock, pin.start)?);
+            let is_allowed = |it: &&Mode| {
+                it.machine == machine && it.duration > 0 && [0, it.position].contains(&pin.mode)
+            };
+            let mode = problem.modes_of(operation).iter().find(is_allowed);
+            let end = match pin.quantity_done {
+                // It is still running, so nothing that follows it has started.
+                Some(_) => problem.now + 1,
+                None => time(&problem.clock, pin.end)
+                    .or(mode.map(|mode| problem.earliest_span(mode, start).end))
+                    .unwrap_or(start),
+            };
+            Some(Placement {
+                machine,
+                ..Placement::of(&problem.modes_of(operation)[0], Window { start, end })
+            })
         };
         let mut pinned_work = Self {
             problem,
@@ -80,7 +106,9 @@ impl<'a> PinnedWork<'a> {
         };
         for placement in pins.iter().filter_map(placement) {
             pinned_work.pins_of_lot[problem.operations[placement.operation].lot].push(placement);
-            pinned_work.pins_on_machine[placement.machine].push(placement);
+            if problem.occupies_machine(&placement) {
+                pinned_work.pins_on_machine[placement.machine].push(placement);
+            }
         }
         pinned_work
     }
@@ -132,6 +160,18 @@ fn pin(
     })?;
     let (start, end, is_done) = (assignment.start, assignment.end, assignment.end <= problem.now);
     let moment = |ticks| proto::Moment { value: Some(Value::Offset(problem.clock.units(ticks))) };
+    // The pin names only what is not obvious, so that it stays valid if the routing is edited.
+    let mode = problem.baseline_mode(id).map(|it| &problem.modes[it]);
+    let has_other_modes =
+        problem.modes_of(id).iter().filter(|it| it.machine == machine).count() > 1;
+    let demands = mode.map_or(&[][..], |mode| problem.demands(mode));
+    let name = |demand: &Demand| {
+        let resource = demand
+            .resource(&assignment.assignees)
+            .filter(|it| problem.candidates(demand).contains(it));
+        resource.map(|it| problem.resources[it].name.clone()).unwrap_or_default()
+    };
+    let has_assignees = assignment.assignees != Assignees::NONE;
     Ok(proto::Pin {
         job: job.clone(),
         lot: problem.lots[operation.lot].number,
@@ -140,6 +180,10 @@ fn pin(
         machine: problem.machines[machine].name.clone(),
         start: Some(moment(start)),
         // If the plan no longer allows that machine, there is no duration to compute an end from.
-        end: (is_done || problem.baseline_mode(id).is_none()).then(|| moment(end)),
+        end: (is_done || mode.is_none()).then(|| moment(end)),
+        quantity_done: None,
+        rest_may_move: false,
+        mode: if has_other_modes { assignment.mode } else { 0 },
+        resources: if has_assignees { demands.iter().map(name).collect() } else { Vec::new() },
     })
 }

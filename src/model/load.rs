@@ -1,0 +1,96 @@
+//! How busy each machine and resource is in a valid schedule, from `now` to its end.
+
+use itertools::Itertools;
+
+use super::{
+    calendars::{Window, intersection, union},
+    check::Setup,
+    *,
+};
+
+/// A resource's times are multiplied by the number of its units.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    pub work: Ticks,
+    pub setups: Ticks,
+    pub open: Ticks,
+}
+
+impl Load {
+    pub fn utilization(&self) -> f64 {
+        (self.work.saturating_add(self.setups) as f64 / self.open.max(1) as f64).min(1.0)
+    }
+}
+
+pub struct Loads {
+    pub machines: Vec<Load>,
+    pub resources: Vec<Load>,
+}
+
+impl Loads {
+    /// `setups` is what the checker found for `schedule`.
+    pub fn of(problem: &Problem, schedule: &Schedule, setups: &[Setup], makespan: Ticks) -> Self {
+        let ahead = Window { start: problem.now, end: makespan };
+        let mut loads = Self {
+            machines: problem
+                .machines
+                .iter()
+                .map(|it| Load {
+                    open: problem.open_time(it.availability, ahead),
+                    ..Load::default()
+                })
+                .collect(),
+            resources: problem
+                .resources
+                .iter()
+                .map(|it| Load { open: open_time(problem, it, ahead), ..Load::default() })
+                .collect(),
+        };
+        // Pins may overlap, or leave no time for a setup. Each instant of a machine counts only once.
+        let mut reached = vec![ahead.start; problem.machines.len()];
+        let mut worked = vec![Vec::new(); problem.machines.len()];
+        let rows = schedule.placements.iter().zip(setups).filter(|(it, _)| it.takes_time());
+        for (placement, setup) in rows.sorted_by_key(|(it, _)| it.start) {
+            let Some(mode) = problem.mode_of(placement) else { continue };
+            let (machine, assignees) = (mode.machine, &placement.assignees);
+            let before = Window { start: reached[machine], end: placement.start };
+            loads.machines[machine].setups +=
+                setup.work.min(problem.availability_of(machine).open_time(before));
+            reached[machine] = reached[machine].max(placement.end);
+            let advancing = problem
+                .hours(mode, Phase::Run, assignees)
+                .windows_in(placement.window().within(ahead));
+            let work: Ticks = advancing.iter().map(|it| it.length()).sum();
+            worked[machine].extend(advancing);
+            for demand in problem.demands(mode) {
+                let Some(resource) = demand.resource(assignees) else { continue };
+                let Load { work: of_runs, setups: of_setups, .. } = &mut loads.resources[resource];
+                let setup_work = setup.window.map_or(0, |_| setup.work);
+                for (phase, total, time) in
+                    [(Phase::Run, of_runs, work), (Phase::Setup, of_setups, setup_work)]
+                {
+                    if demand.phase.includes(phase) {
+                        *total = total.saturating_add(time.saturating_mul(demand.amount));
+                    }
+                }
+            }
+        }
+        for (load, windows) in loads.machines.iter_mut().zip(worked) {
+            load.work = union(windows).into_iter().map(Window::length).sum();
+        }
+        loads
+    }
+}
+
+fn open_time(problem: &Problem, resource: &Resource, window: Window) -> Ticks {
+    if resource.staffing.is_empty() {
+        return problem.open_time(resource.availability, window).saturating_mul(resource.capacity);
+    }
+    let not_down = problem.availabilities[resource.availability].windows_in(window);
+    let of_entry = |&(availability, units): &(AvailabilityId, i64)| {
+        let present =
+            intersection(&problem.availabilities[availability].windows_in(window), &not_down);
+        present.into_iter().map(Window::length).sum::<Ticks>().saturating_mul(units)
+    };
+    resource.staffing.iter().map(of_entry).fold(0, Ticks::saturating_add)
+}

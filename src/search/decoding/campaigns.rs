@@ -1,0 +1,52 @@
+//! A tool stays mounted between two lots that follow one another on a machine. A sequence that gives
+//! the tool to other work in between has no schedule.
+
+use itertools::Itertools;
+
+use crate::{model::*, search::sequence::Sequence};
+
+/// True if some sequence can have that fault.
+pub fn has_mounted_tools(problem: &Problem) -> bool {
+    let stays_mounted = |mode: &Mode| {
+        mode.setup > 0 && problem.demands(mode).iter().any(|it| it.phase == Phase::SetupAndRun)
+    };
+    problem.modes.iter().any(stays_mounted)
+}
+
+/// Mends it: all lots of such an operation go where the last of them was, machine by machine. With
+/// one job order, whole jobs go where their last operation was.
+pub fn group(problem: &Problem, sequence: &[ModeId]) -> Sequence {
+    let mut by_job = vec![Vec::new(); problem.jobs.len()];
+    for (position, &mode) in sequence.iter().enumerate() {
+        by_job[problem.job_of(problem.modes[mode].operation)].push((position, mode));
+    }
+    let operation = |mode: ModeId| &problem.operations[problem.modes[mode].operation];
+    let (mut lot_keys, mut job_keys) = (vec![0; problem.lots.len()], vec![0; problem.jobs.len()]);
+    let mut keyed = Vec::with_capacity(sequence.len());
+    for &job in &problem.topological_jobs {
+        let own = &mut by_job[job];
+        let last = own.last().filter(|_| problem.same_job_order).map_or(0, |it| it.0);
+        let floor =
+            problem.jobs[job].predecessors.iter().map(|&it| job_keys[it]).fold(last, usize::max);
+        own.sort_by_key(|&(_, mode)| {
+            (operation(mode).in_first_lot, problem.modes[mode].machine, mode)
+        });
+        for lots in own.chunk_by(|a, b| operation(a.1).in_first_lot == operation(b.1).in_first_lot)
+        {
+            let key = |&(position, mode): &(usize, ModeId)| {
+                position.max(floor).max(lot_keys[operation(mode).lot])
+            };
+            let keys = lots.iter().map(key).collect_vec();
+            let has_tool =
+                lots.iter().any(|it| problem.holds_anything_for_setup(&problem.modes[it.1]));
+            let shared = keys.iter().copied().max().filter(|_| has_tool);
+            for (&(_, mode), key) in lots.iter().zip(keys) {
+                let key = shared.unwrap_or(key);
+                (lot_keys[operation(mode).lot], job_keys[job]) = (key, job_keys[job].max(key));
+                keyed.push((key, mode));
+            }
+        }
+    }
+    // The sort is stable, so the lots of one operation stay together.
+    keyed.into_iter().sorted_by_key(|&(key, _)| key).map(|(_, mode)| mode).collect()
+}
