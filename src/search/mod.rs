@@ -5,6 +5,7 @@
 
 mod budget;
 pub mod decoding;
+mod dual_resource;
 mod engine;
 mod evolution;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use crate::search::{
     Engine,
     decoding::Shop,
+    dual_resource::DualResourceEngine,
     graph::GraphEngine,
     non_delay::NonDelayEngine,
     permutation::{LineEngine, PermutationEngine, isa::InstructionSet},
@@ -18,12 +19,17 @@ pub fn suited_to<'a>(shop: &'a Shop<'a>) -> Vec<Box<dyn Engine + 'a>> {
         Some(Box::new(engine?))
     }
     let instructions = InstructionSet::widest();
+    let dual_resource = DualResourceEngine::new(shop);
+    if dual_resource.as_ref().is_some_and(DualResourceEngine::is_enough) {
+        return boxed(dual_resource).into_iter().collect();
+    }
     let (permutation, graph) = (PermutationEngine::new(shop, instructions), GraphEngine::new(shop));
     // The general engines would only take time from one that sees the whole problem and can reach
     // every schedule.
     let needs_general_engines = !permutation.as_ref().is_some_and(PermutationEngine::is_enough)
         && !graph.as_ref().is_some_and(GraphEngine::is_enough);
     let special = [
+        boxed(dual_resource),
         boxed(QueueEngine::new(shop)),
         boxed(permutation),
         boxed(LineEngine::new(shop, instructions)),
