@@ -83,3 +83,44 @@ fn the_shop_floor_cases_give_what_is_expected() {
         }
     }
 }
+
+#[test]
+fn the_published_algorithms_name_what_they_cannot_express() {
+    for (case, name) in [
+        ("own-setups", "setup_duration"),
+        ("setup-needs-the-casting", "setup_needs_lot"),
+        ("one-setter", "phase"),
+        ("skills", "skills"),
+        ("robot-needs-no-welder", "a mode's demands"),
+        ("two-early-one-late", "staffing"),
+        ("fitter-free-overnight", "free_in_pauses"),
+        ("outside-plating", "unlimited"),
+        ("cheap-machine-first", "cost"),
+        ("then-by-flow-time", "secondary_objective"),
+        ("rest-moves-after-breakdown", "rest_may_move"),
+        ("setup-under-way", "setup_progress"),
+    ] {
+        run(&format!("solve tests/cases/people/{case}.json --algorithm soares"))
+            .assert_fails(2, name);
+    }
+}
+
+#[test]
+fn a_late_job_names_the_setter_that_it_waited_for_and_his_load_is_shown() {
+    let mut problem: serde_json::Value =
+        serde_json::from_str(include_str!("../cases/people/one-setter.json")).unwrap();
+    problem["objective"] = serde_json::json!({"makespan": 1});
+    problem["jobs"][0]["due"] = serde_json::json!({"offset": 100});
+    let solution = run_with_input(&format!("solve - {SOLVE}"), &problem.to_string()).solution();
+    let row = &solution.schedule.as_ref().unwrap().operations[0];
+    assert_eq!((row.setup_start(), row.setup_end(), &*row.resources[0]), (120.0, 180.0, "setter"));
+    let spent = solution.jobs[0]
+        .time_spent
+        .iter()
+        .map(|it| (it.cause().as_str_name(), &*it.id, it.duration));
+    let expected =
+        [("CAUSE_RESOURCE", "setter", 120.0), ("CAUSE_SETUP", "", 60.0), ("CAUSE_WORK", "", 40.0)];
+    assert_eq!(spent.collect::<Vec<_>>(), expected);
+    let load = &solution.resources[0];
+    assert_eq!((load.work, load.setups, load.open), (0.0, 180.0, 220.0));
+}

@@ -12,7 +12,7 @@ pub fn search(problem: &Problem, options: &Options) -> usize {
     let (operations, modes) = (problem.operations.len(), problem.modes.len());
     // If the algorithm chooses the population, that is small wherever the problem is large.
     let members = 2 * options.parameters.population_size() + options.threads;
-    let search = operations * (40 * members + 200 * options.threads) + 50 * modes;
+    let search = operations * (40 * members + 300 * options.threads) + 100 * modes;
     evaluation(problem) + search
 }
 
@@ -20,12 +20,22 @@ pub fn search(problem: &Problem, options: &Options) -> usize {
 pub fn evaluation(problem: &Problem) -> usize {
     let setup_entries: usize =
         problem.setup_tables.iter().map(|it| it.matrix.len() + 6 * it.rules.len()).sum();
+    let longest_resource_id = problem.resources.iter().map(|it| it.name.len()).max().unwrap_or(0);
     200 * problem.operations.len()
-        + 50 * problem.modes.len()
+        + 80 * problem.modes.len()
         + 16 * setup_entries
-        + (500 + 5 * id_bytes_per_row(problem)) * problem.operation_count()
+        + (750 + 5 * id_bytes_per_row(problem)) * problem.operation_count()
+        + 5 * (50 + longest_resource_id) * demands_in_rows(problem)
         + 8 * problem.attribute_bytes_in_rows()
         + open_time(problem)
+}
+
+/// Each has a resource in a row of the solution, and a line in that resource's work list.
+fn demands_in_rows(problem: &Problem) -> usize {
+    let most =
+        |id| problem.modes_of(id).iter().map(|it| problem.demands(it).len()).max().unwrap_or(0);
+    ids_of(&problem.operations).map(most).sum::<usize>() * problem.operation_count()
+        / problem.operations.len().max(1)
 }
 
 /// Every row of a solution repeats its ids, and several copies of a solution may be on their way.
@@ -58,7 +68,7 @@ pub fn export(problem: &Problem, format: ExportFormat) -> usize {
         ExportFormat::Xlsx if !Book::can_use_disk() => 4500,
         _ => 1000,
     };
-    evaluation(problem) + per_operation * problem.operation_count()
+    evaluation(problem) + per_operation * (problem.operation_count() + demands_in_rows(problem))
 }
 
 /// A compressed file can hold far more, but no more than a footprint allows.

@@ -1,6 +1,8 @@
 //! Builds the problem for a replan from the baseline.
 
 mod reports;
+#[cfg(test)]
+mod tests;
 
 use super::{Limits, name_index::NameIndex, time::ticks_at, validate};
 use crate::{

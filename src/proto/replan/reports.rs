@@ -58,8 +58,7 @@ impl Reports<'_> {
     ) -> Vec<Option<proto::SetupProgress>> {
         let problem = self.problem;
         let mut planned = vec![None; problem.machines.len()];
-        let assignments = ids_of(&problem.baseline).zip(&problem.baseline);
-        for placement in assignments.filter_map(|(id, it)| it.as_ref()?.placement(id)) {
+        for placement in self.planned() {
             if placement.start >= problem.now
                 && placement.setup.is_some_and(|it| it.start < problem.now)
             {
@@ -78,7 +77,10 @@ impl Reports<'_> {
                 _ if operation.is_some_and(&is_pinned) => {
                     planned.and_then(|it| self.progress(&it, 0.0, Ticks::MIN))
                 }
-                Some(it) if Some(it.operation) == operation && self.follows_report(&it) => {
+                Some(it)
+                    if Some(it.operation) == operation
+                        && self.follows_report(&it, given.work_done) == Some(true) =>
+                {
                     self.progress(&it, given.work_done, self.reported_at)
                 }
                 _ => Some(given),
@@ -87,9 +89,30 @@ impl Reports<'_> {
         given.into_iter().zip(planned).map(under_way).collect()
     }
 
-    /// True if a setup was planned with the report in hand: all of it comes after that.
-    fn follows_report(&self, placement: &Placement) -> bool {
-        self.reported_at > 0 && placement.setup.is_some_and(|it| it.start >= self.reported_at)
+    /// True if the baseline has a setup that is shorter by the work that was reported as `done`.
+    fn follows_report(&self, placement: &Placement, done: f64) -> Option<bool> {
+        let (problem, operation) = (self.problem, &self.problem.operations[placement.operation]);
+        let earlier = self.planned().filter(|it| {
+            it.machine == placement.machine && it.takes_time() && it.start < placement.start
+        });
+        let previous =
+            earlier.max_by_key(|it| it.start).map(|it| &problem.operations[it.operation]);
+        let mode = problem.mode_of(placement)?;
+        let own = if previous.is_some_and(|it| it.in_first_lot == operation.in_first_lot) {
+            0
+        } else {
+            mode.setup
+        };
+        let whole =
+            own + problem.setup(placement.machine, previous.map(|it| it.family), operation.family);
+        let planned =
+            problem.hours(mode, Phase::Setup, &placement.assignees).open_time(placement.setup?);
+        Some(planned + problem.clock.ticks(done)? == whole)
+    }
+
+    fn planned(&self) -> impl Iterator<Item = Placement> {
+        let assignments = ids_of(&self.problem.baseline).zip(&self.problem.baseline);
+        assignments.filter_map(|(id, it)| it.as_ref()?.placement(id))
     }
 
     /// Adds to `done` the work that the baseline has on a setup between `since` and `now`.

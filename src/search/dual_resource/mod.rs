@@ -9,6 +9,8 @@ mod graph;
 mod moves;
 mod parameters;
 mod tabu;
+#[cfg(test)]
+mod tests;
 
 use super::{
     Budget, Engine, Rng,

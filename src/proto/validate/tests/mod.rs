@@ -1,3 +1,5 @@
+mod people;
+
 use serde_json::{Value, json};
 
 use super::*;

@@ -1,0 +1,97 @@
+use serde_json::{Value, json};
+
+use super::*;
+use crate::testing::{from_json, generations, model, solve};
+
+/// A lot of 10 that has a setup from 0 to 30 and then runs until 130. Either of two people can do it,
+/// and Ana has other work.
+fn press_shop() -> Value {
+    let mode = json!({"machine": "press", "durationPerUnit": 10, "setupDuration": 30});
+    let moulding = json!({"modes": [mode], "demands": [{"skill": "moulding"}]});
+    let packing =
+        json!({"modes": [{"machine": "bench", "duration": 125}], "demands": [{"resource": "ana"}]});
+    json!({
+        "machines": [{"id": "press"}, {"id": "bench"}],
+        "resources": [
+            {"id": "ana", "capacity": 1, "skills": ["moulding"]},
+            {"id": "ben", "capacity": 1, "skills": ["moulding"]},
+        ],
+        "jobs": [
+            {"id": "caps", "quantity": 10, "plans": [{"operations": [moulding]}]},
+            {"id": "boxes", "plans": [{"operations": [packing]}]},
+        ],
+    })
+}
+
+fn schedule(problem: &proto::Problem) -> proto::Schedule {
+    solve(&model(problem), &generations(2)).solution.schedule.unwrap()
+}
+
+fn replan(problem: proto::Problem, baseline: &proto::Schedule, now: f64) -> proto::Problem {
+    let now = proto::Moment { value: Some(proto::moment::Value::Offset(now)) };
+    prepare_replan(problem, Some(baseline.clone()), Some(now), &Limits::default()).unwrap()
+}
+
+fn solve_and_replan(problem: proto::Problem, now: f64) -> proto::Problem {
+    let baseline = schedule(&problem);
+    replan(problem, &baseline, now)
+}
+
+fn work_done(problem: &proto::Problem) -> Option<f64> {
+    problem.machines[0].setup_progress.as_ref().map(|it| it.work_done)
+}
+
+#[test]
+fn a_setup_goes_on_through_replans_until_its_operation_starts() {
+    let mut problem = from_json(press_shop());
+    for (now, done, setup) in
+        [(10.0, Some(10.0), 20.0), (25.0, Some(25.0), 5.0), (40.0, None, 30.0)]
+    {
+        problem = solve_and_replan(problem, now);
+        let row = schedule(&problem).operations.remove(0);
+        assert_eq!((work_done(&problem), row.setup_duration, row.end()), (done, setup, 130.0));
+    }
+}
+
+#[test]
+fn the_floor_s_report_of_a_setup_wins_over_the_plan() {
+    let mut problem = solve_and_replan(from_json(press_shop()), 10.0);
+    let baseline = schedule(&problem);
+    problem.machines[0].setup_progress.as_mut().unwrap().work_done = 12.0;
+    assert_eq!(work_done(&replan(problem, &baseline, 25.0)), Some(12.0));
+}
+
+#[test]
+fn whoever_is_on_a_running_operation_stays_on_it() {
+    let mut problem = from_json(press_shop());
+    let baseline = schedule(&problem);
+    // Ana would now be the first choice.
+    problem.jobs.pop();
+    let mut problem = replan(problem, &baseline, 50.0);
+    problem.baseline = None;
+    assert_eq!(problem.pins[0].resources, ["ben"]);
+    assert_eq!(schedule(&problem).operations[0].resources, ["ben"]);
+}
+
+#[test]
+fn a_quantity_done_goes_on_as_it_was_planned_unless_it_is_news() {
+    for rest_may_move in [false, true] {
+        let mut source = press_shop();
+        source["jobs"].as_array_mut().unwrap().pop();
+        source["now"] = json!({"offset": 100});
+        source["pins"] = json!([{
+            "job": "caps", "operation": "1", "machine": "press", "start": {"offset": 30},
+            "quantityDone": 2, "restMayMove": rest_may_move,
+        }]);
+        let mut problem = from_json(source);
+        let baseline = schedule(&problem);
+        let outcome = |problem: &proto::Problem, now| {
+            let problem = replan(problem.clone(), &baseline, now);
+            (problem.pins[0].quantity_done, schedule(&problem).operations[0].end())
+        };
+        assert_eq!(outcome(&problem, 130.0), (Some(5.0), 180.0));
+        assert_eq!(outcome(&problem, 200.0), (None, 180.0));
+        problem.pins[0].quantity_done = Some(3.0);
+        assert_eq!(outcome(&problem, 130.0), (Some(3.0), 200.0));
+    }
+}
