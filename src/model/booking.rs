@@ -4,6 +4,9 @@ use super::{calendars::Span, *};
 
 /// Past this many tries of a resource for a skill, the best choice so far stands.
 const MAX_TRIES: u32 = 4096;
+/// Work advances while the headcount is enough for each demand, but needs enough for their sum. So two
+/// demands on one resource may fit in no shift at all. They are given up after this many delays.
+const MAX_JOINT_DELAYS: u32 = 100;
 
 /// What an operation's machine and lot allow.
 #[derive(Clone, Copy, Debug)]
@@ -122,7 +125,8 @@ impl<O: Occupancy> BookingSearch<'_, O> {
         let Opening { setup: setup_work, mut setup_from, mut run_from, mounted_since, .. } =
             *self.opening;
         let shows_setup = problem.holds_anything_for_setup(mode);
-        loop {
+        let mut joint_delays = 0;
+        while joint_delays < MAX_JOINT_DELAYS {
             let setup = match setup_work {
                 0 => None,
                 work => Some(self.span(Phase::Setup, setup_from, work, &assignees)?),
@@ -131,15 +135,21 @@ impl<O: Occupancy> BookingSearch<'_, O> {
             let run = self.span(Phase::Run, run_from, mode.duration, &assignees)?;
             let setup = setup.filter(|_| shows_setup).map(Span::window);
             let placement = Placement { setup, assignees, ..Placement::of(mode, run.window()) };
-            let shortage =
-                |hold: Hold| Some((hold.begins, problem.end_of_shortage(hold, occupancy)?));
-            match problem.find_in_holds(mode, &placement, mounted_since, shortage) {
-                None => return Some(Booking { placement, open_until: run.open_until }),
-                Some((Beginning::Setup, end @ ..NEVER)) => setup_from = end,
-                Some((Beginning::Run, end @ ..NEVER)) => run_from = end,
-                Some(_) => return None,
+            let shortage = |hold: Hold| Some((hold, problem.end_of_shortage(hold, occupancy)?));
+            let Some((hold, end)) =
+                problem.find_in_holds(mode, &placement, mounted_since, shortage)
+            else {
+                return Some(Booking { placement, open_until: run.open_until });
+            };
+            match hold.begins {
+                Beginning::Setup if end < NEVER => setup_from = end,
+                Beginning::Run if end < NEVER => run_from = end,
+                _ => return None,
             }
+            let is_staffed = !problem.resources[hold.resource].staffing.is_empty();
+            joint_delays += u32::from(hold.joint_amount > hold.amount && is_staffed);
         }
+        None
     }
 
     #[inline]

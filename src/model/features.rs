@@ -190,6 +190,7 @@ impl Resource {
             is_free_in_pauses,
             name: _,
             capacity: _,
+            usual_peak: _,
             availability: _,
             availability_by_amount: _,
             downtime: _,

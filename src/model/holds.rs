@@ -115,7 +115,15 @@ impl Problem {
             };
             let part = Window { end: window.end.min(until), ..window };
             if let Some(end) = occupancy.end_of_excess(resource, part, most) {
-                return Some(end.min(until));
+                // A higher headcount may end the shortage, unless even the usual peak is taken. Work
+                // behind a long backlog would otherwise try every shift of it.
+                let at_peak = self.resources[resource].usual_peak.max(headcount) - joint_amount;
+                let at_any_headcount = || occupancy.end_of_excess(resource, part, at_peak);
+                return Some(if end <= until {
+                    end
+                } else {
+                    at_any_headcount().map_or(until, |it| it.max(until))
+                });
             }
             window.start = until;
         }

@@ -15,6 +15,8 @@ pub struct Resource {
     pub capacity: i64,
     /// The units that are there while each of these is open. Empty if the headcount never changes.
     pub staffing: Vec<(AvailabilityId, i64)>,
+    /// The highest headcount of the first weeks from `now`.
+    pub usual_peak: i64,
     /// True if it is held only while the work advances.
     pub is_free_in_pauses: bool,
     /// Its calendar, less its downtime.
@@ -149,6 +151,15 @@ impl Problem {
             }
         }
         hours
+    }
+
+    /// For [`Resource::usual_peak`].
+    pub fn find_usual_peak(&self, resource: ResourceId) -> i64 {
+        const CHANGES: usize = 100;
+        let next =
+            |&(_, until): &(i64, Ticks)| (until < NEVER).then(|| self.headcount(resource, until));
+        let headcounts = std::iter::successors(Some(self.headcount(resource, self.now)), next);
+        headcounts.take(CHANGES).map(|(count, _)| count).max().unwrap_or(0)
     }
 
     /// A resource's units at `time`, and a later time until which that number stays the same.

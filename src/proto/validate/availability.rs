@@ -141,6 +141,9 @@ impl Validator<'_> {
             own.clone().map_or_else(|| Availability::new(parts), |own| Availability::new([own]))
         };
         self.problem.availabilities = all.sets.iter().zip(&expanded).map(availability).collect();
+        for id in ids_of::<ResourceId, _>(&self.problem.resources).filter(|_| reach >= MIN_REACH) {
+            self.problem.resources[id].usual_peak = self.problem.find_usual_peak(id);
+        }
     }
 
     /// Refuses a job that could not be completed even if it were the only job.

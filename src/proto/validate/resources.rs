@@ -49,6 +49,7 @@ impl<'a> Validator<'a> {
                 capacity: i64::from(*capacity)
                     + staffing.iter().map(|&(_, units)| units).sum::<i64>(),
                 is_free_in_pauses: *free_in_pauses || !staffing.is_empty(),
+                usual_peak: 0, // Set when the calendars are known.
                 staffing,
                 availability,
                 availability_by_amount: Vec::new(),
