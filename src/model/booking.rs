@@ -141,12 +141,14 @@ impl<O: Occupancy> BookingSearch<'_, O> {
             else {
                 return Some(Booking { placement, open_until: run.open_until });
             };
+            let resource = &problem.resources[hold.resource];
             match hold.begins {
+                _ if hold.joint_amount > hold.amount.max(resource.usual_peak) => return None,
                 Beginning::Setup if end < NEVER => setup_from = end,
                 Beginning::Run if end < NEVER => run_from = end,
                 _ => return None,
             }
-            let is_staffed = !problem.resources[hold.resource].staffing.is_empty();
+            let is_staffed = !resource.staffing.is_empty();
             joint_delays += u32::from(hold.joint_amount > hold.amount && is_staffed);
         }
         None
