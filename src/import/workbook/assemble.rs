@@ -22,9 +22,16 @@ pub fn assemble(flat: FlatProblem) -> Result<(Problem, Origins), ParseError> {
         problem.objective = Some(objective);
         origins.add("objective".into(), &location);
     }
+    if let Some((objective, location)) = single_row(flat.secondary_objective)? {
+        problem.secondary_objective = Some(objective);
+        origins.add("secondary_objective".into(), &location);
+    }
     let mut crews = Owners::new(flat.crews, ("crews", "resources"), |it| &it.id, &mut origins);
     let downtime = flat.crew_downtime.map(|WithOwner(id, it)| WithOwner(id, it.0));
     crews.attach(downtime, "downtime", |it| &mut it.downtime, &mut origins)?;
+    let skills = flat.skills.map(|WithOwner(id, it)| WithOwner(id, it.0));
+    crews.attach(skills, "skills", |it| &mut it.skills, &mut origins)?;
+    crews.attach(flat.staffing, "staffing", |it| &mut it.staffing, &mut origins)?;
     problem.resources = crews.items;
     problem.pins = list(flat.pins, "pins", &mut origins);
     let operations = list(flat.baseline, "baseline.operations", &mut origins);
@@ -34,6 +41,7 @@ pub fn assemble(flat: FlatProblem) -> Result<(Problem, Origins), ParseError> {
         Owners::new(flat.machines, ("machines", "machines"), |it| &it.id, &mut origins);
     let downtime = flat.downtime.map(|WithOwner(id, it)| WithOwner(id, it.0));
     machines.attach(downtime, "downtime", |it| &mut it.downtime, &mut origins)?;
+    attach_setup_progress(&mut machines, flat.setup_progress, &mut origins)?;
     let mut calendars =
         Owners::new(flat.calendars, ("calendars", "calendars"), |it| &it.id, &mut origins);
     calendars.attach(flat.shifts, "shifts", |it| &mut it.shifts, &mut origins)?;
@@ -111,6 +119,23 @@ impl<T> Owners<T> {
         }
         Ok(())
     }
+}
+
+fn attach_setup_progress(
+    machines: &mut Owners<Machine>,
+    rows: Rows<WithOwner<SetupProgress>>,
+    origins: &mut Origins,
+) -> Result<(), ParseError> {
+    for (WithOwner(id, progress), location) in rows.0 {
+        let machine = machines.find(&id, &location)?;
+        origins.add(format!("machines[{machine}].setup_progress"), &location);
+        if machines.items[machine].setup_progress.replace(progress).is_some() {
+            let remedy =
+                "this machine has an earlier row, but only one setup can be under way; keep one";
+            return Err(ParseError::within(location, remedy));
+        }
+    }
+    Ok(())
 }
 
 fn setup_tables(

@@ -2,16 +2,20 @@
 
 use itertools::Itertools;
 
+use super::id_list;
 use crate::{
     import::{
         sheets::Cell,
+        tables::key,
         values::{ValueFormat, units},
     },
-    proto::{self, TimeUnit, Weekday, moment::Value},
+    proto::{self, Phase, TimeUnit, Weekday, moment::Value},
 };
 
 const DAYS: [&str; 7] =
     ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+const PHASES: [(Phase, &str); 3] =
+    [(Phase::Run, "run"), (Phase::Setup, "setup"), (Phase::SetupAndRun, "setup and run")];
 
 /// An empty cell stands for the default.
 pub trait CellValue {
@@ -45,6 +49,9 @@ fields! {
     TimeUnit: |it, _| Cell::text(unit_name(*it)), |cell| unit(cell)?;
     // The days of a shift.
     Vec<i32>: |it, _| Cell::text(it.iter().filter_map(|&day| DAYS.get(day as usize - 1)).map(|it| &it[..3]).join(" ")), |cell| days(cell)?;
+    // The phase of a demand.
+    i32: |it, _| PHASES.iter().find(|&&(phase, _)| phase as i32 == *it).map_or(Cell::Empty, |it| Cell::text(it.1)), |cell| phase(cell)?.into();
+    Vec<String>: |it, _| Cell::text(id_list::write(it)), |cell| ids(cell)?;
 }
 
 impl CellValue for Option<f64> {
@@ -90,6 +97,21 @@ fn unit(cell: &Cell) -> Result<TimeUnit, String> {
     cell.as_str()
         .and_then(units::named)
         .ok_or(format!("{} is not a unit; write seconds, minutes or hours", cell.quoted()))
+}
+
+fn phase(cell: &Cell) -> Result<Phase, String> {
+    let given = key(&cell.to_string());
+    let found = PHASES.iter().find(|(_, name)| key(name) == given);
+    found
+        .map(|&(phase, _)| phase)
+        .ok_or(format!("{} is not a phase; write run, setup, or setup and run", cell.quoted()))
+}
+
+fn ids(cell: &Cell) -> Result<Vec<String>, String> {
+    id_list::read(&cell.name()?).ok_or(format!(
+        "{} has an unclosed quote; put an id in quotes if it holds one, and write that quote twice",
+        cell.quoted()
+    ))
 }
 
 /// Such as `Mon Wed` or `Mon-Fri`.

@@ -2,6 +2,8 @@
 
 use std::mem::take;
 
+use itertools::Itertools;
+
 use super::schema::*;
 use crate::{import::sheets::Cell, proto::*};
 
@@ -25,6 +27,11 @@ pub fn flatten(mut problem: Problem) -> FlatProblem {
             .iter()
             .flat_map(|it| with_owner(&it.id, it.downtime.iter().copied().map(Downtime)))
             .collect(),
+        setup_progress: problem
+            .machines
+            .iter()
+            .flat_map(|it| with_owner(&it.id, it.setup_progress.clone()))
+            .collect(),
         machines: take(&mut problem.machines).into_iter().collect(),
         shifts: calendars.iter().flat_map(|it| with_owner(&it.id, it.shifts.clone())).collect(),
         closed: of_calendars(|it| &it.closed),
@@ -43,8 +50,19 @@ pub fn flatten(mut problem: Problem) -> FlatProblem {
             .iter()
             .flat_map(|it| with_owner(&it.id, it.downtime.iter().copied().map(CrewDowntime)))
             .collect(),
+        skills: problem
+            .resources
+            .iter()
+            .flat_map(|it| with_owner(&it.id, it.skills.iter().cloned().map(Skill)))
+            .collect(),
+        staffing: problem
+            .resources
+            .iter()
+            .flat_map(|it| with_owner(&it.id, it.staffing.clone()))
+            .collect(),
         crews: take(&mut problem.resources).into_iter().collect(),
         objective: problem.objective.into_iter().collect(),
+        secondary_objective: problem.secondary_objective.into_iter().collect(),
         pins: take(&mut problem.pins).into_iter().collect(),
         baseline: problem.baseline.take().unwrap_or_default().operations.into_iter().collect(),
         plant: [Plant { unit: problem.time_unit(), problem }].into_iter().collect(),
@@ -83,7 +101,7 @@ fn cells(matrix: &SetupMatrix) -> impl Iterator<Item = SetupRow> {
     })
 }
 
-fn routings(problem: &Problem) -> (Vec<RoutingRow>, Vec<(OperationKey, Demand)>) {
+fn routings(problem: &Problem) -> (Vec<RoutingRow>, Vec<DemandRow>) {
     let of_parts = problem
         .parts
         .iter()
@@ -113,9 +131,28 @@ fn routings(problem: &Problem) -> (Vec<RoutingRow>, Vec<(OperationKey, Demand)>)
                     operation: bare.clone(),
                 };
                 routing_rows.extend(operation.modes.iter().map(routing_row));
-                demands.extend(operation.demands.iter().map(|it| (key.clone(), it.clone())));
+                demands.extend(demand_rows(&key, operation));
             }
         }
     }
     (routing_rows, demands)
+}
+
+/// A mode is named by its machine where that is enough, since a position changes when rows move.
+fn demand_rows(key: &OperationKey, operation: &Operation) -> Vec<DemandRow> {
+    let row = |demand: &Demand| DemandRow {
+        key: key.clone(),
+        demand: demand.clone(),
+        ..Default::default()
+    };
+    let mut rows = operation.demands.iter().map(row).collect_vec();
+    let modes_on = operation.modes.iter().counts_by(|it| &it.machine);
+    for (mode, position) in operation.modes.iter().zip(1..) {
+        rows.extend(mode.demands.iter().map(|demand| DemandRow {
+            machine: mode.machine.clone(),
+            mode: (modes_on[&mode.machine] > 1).then_some(position),
+            ..row(demand)
+        }));
+    }
+    rows
 }

@@ -6,6 +6,7 @@
 mod assemble;
 mod field;
 mod flatten;
+mod id_list;
 mod records;
 mod routings;
 mod schema;
@@ -45,6 +46,10 @@ pub fn write(problem: &proto::Problem) -> io::Result<Vec<u8>> {
         (
             "attribute: ...",
             "On jobs, routings and machines, a column such as \"attribute: customer\" holds your own data, which results show.",
+        ),
+        (
+            "crews (column)",
+            "On pins and baseline: the crew for each demand, first the step's and then its alternative's, such as \"anna; mould 7\".",
         ),
         ("# ...", "A sheet or a column whose name begins with # is for your own notes."),
     ];

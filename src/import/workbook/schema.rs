@@ -12,7 +12,7 @@ pub struct Plant {
     pub problem: Problem,
 }
 
-/// An item, with the id of the job, machine, calendar or setup table that it belongs to.
+/// An item, with the id of the job, machine, crew, calendar or setup table that it belongs to.
 #[derive(Default)]
 pub struct WithOwner<T>(pub String, pub T);
 
@@ -28,6 +28,7 @@ pub struct OperationKey {
 #[derive(Default)]
 pub struct RoutingRow {
     pub key: OperationKey,
+    /// Its demands are in other rows.
     pub mode: Mode,
     /// The operation without its id, modes and demands.
     pub operation: Operation,
@@ -37,6 +38,19 @@ pub struct RoutingRow {
 pub fn without_lists(operation: &Operation) -> Operation {
     Operation { id: String::new(), modes: Vec::new(), demands: Vec::new(), ..operation.clone() }
 }
+
+/// A demand of an operation or, with a `machine` or a `mode`, of one of its modes.
+#[derive(Default)]
+pub struct DemandRow {
+    pub key: OperationKey,
+    pub machine: String,
+    /// The mode's position, from 1.
+    pub mode: Option<u32>,
+    pub demand: Demand,
+}
+
+#[derive(Default)]
+pub struct Skill(pub String);
 
 #[derive(Default)]
 pub struct Downtime(pub Period);
@@ -78,38 +92,48 @@ records! {
         "part": key.part, "job": key.job, "plan": key.plan, "operation": key.operation, "machine": mode.machine,
         "duration": mode.duration, "duration per unit": mode.duration_per_unit, "family": operation.family,
         "delay after": operation.delay_after, "uninterrupted": operation.uninterrupted,
-        "units per cycle": mode.units_per_cycle; @ operation.attributes
+        "units per cycle": mode.units_per_cycle, "setup duration": mode.setup_duration,
+        "setup needs lot": operation.setup_needs_lot, "cost": mode.cost, "cost per unit": mode.cost_per_unit;
+        @ operation.attributes
     }
     WithOwner<String> { "job": 0, "predecessor": 1 }
     Machine {
         "machine": id, "work center": work_center, "calendar": calendar, "setup table": setup_table,
-        "initial family": initial_family, "efficiency": efficiency; @ attributes
+        "initial family": initial_family, "efficiency": efficiency, "unlimited": unlimited, "cost rate": cost_rate;
+        @ attributes
+    }
+    WithOwner<SetupProgress> {
+        "machine": 0, "job": 1 .job, "lot": 1 .lot, "plan": 1 .plan, "operation": 1 .operation, "work done": 1 .work_done
     }
     WithOwner<Downtime> { "machine": 0, "start": 1 .0.start, "end": 1 .0.end }
     Calendar { "calendar": id, "time zone": time_zone }
     WithOwner<Shift> { "calendar": 0, "days": 1 .days, "start": 1 .start, "end": 1 .end }
     WithOwner<Period> { "calendar": 0, "start": 1 .start, "end": 1 .end }
     WithOwner<SetupRow> { "setup table": 0, "from": 1 .from, "to": 1 .to, "duration": 1 .duration }
-    Resource { "crew": id, "capacity": capacity, "calendar": calendar }
+    Resource { "crew": id, "capacity": capacity, "calendar": calendar, "free in pauses": free_in_pauses }
+    WithOwner<Skill> { "crew": 0, "skill": 1 .0 }
+    WithOwner<Staffing> { "crew": 0, "calendar": 1 .calendar, "capacity": 1 .capacity }
     WithOwner<CrewDowntime> { "crew": 0, "start": 1 .0.start, "end": 1 .0.end }
-    (OperationKey, Demand) {
-        "part": 0 .part, "job": 0 .job, "plan": 0 .plan, "operation": 0 .operation, "crew": 1 .resource,
-        "amount": 1 .amount
+    DemandRow {
+        "part": key.part, "job": key.job, "plan": key.plan, "operation": key.operation, "crew": demand.resource,
+        "amount": demand.amount, "skill": demand.skill, "phase": demand.phase, "machine": machine, "mode": mode
     }
     Objective {
         "makespan": makespan, "total tardiness": total_tardiness, "max tardiness": max_tardiness,
         "late jobs": late_jobs, "total flow time": total_flow_time, "total earliness": total_earliness,
         "total setup time": total_setup_time, "total deviation": total_deviation, "machine changes": machine_changes,
-        "plan changes": plan_changes
+        "plan changes": plan_changes, "total cost": total_cost, "total work in progress": total_work_in_progress
     }
     Pin {
-        "job": job, "lot": lot, "plan": plan, "operation": operation, "machine": machine, "start": start, "end": end
+        "job": job, "lot": lot, "plan": plan, "operation": operation, "machine": machine, "start": start, "end": end,
+        "quantity done": quantity_done, "rest may move": rest_may_move, "mode": mode, "crews": resources
     }
     ScheduledOperation {
         "job": job, "lot": lot, "plan": plan, "operation": operation, "machine": machine, "quantity": quantity,
         "start": start, "end": end, "setup duration": setup_duration, "start time": start_time, "end time": end_time,
-        "pinned": pinned, "moved by": moved_by, "former machine": former_machine, "former plan": former_plan;
-        @ attributes
+        "pinned": pinned, "moved by": moved_by, "former machine": former_machine, "former plan": former_plan,
+        "mode": mode, "crews": resources, "setup start": setup_start, "setup end": setup_end,
+        "setup start time": setup_start_time, "setup end time": setup_end_time; @ attributes
     }
 }
 
@@ -133,9 +157,9 @@ macro_rules! sheets {
 sheets! {
     plant: Plant, "plant", "One row. Every duration is in its time unit, and every date in its time zone.";
     jobs: Job, "jobs", "A row for each order. Release, due and deadline take a date, or an offset from the start.";
-    routings: RoutingRow, "routings", "A row for each step of a part, or of a job with no part. The same step again is an alternative.";
+    routings: RoutingRow, "routings", "A row for each step of a part, or of a job with no part. The same step again is an alternative, with its own machine, times and costs.";
     predecessors: WithOwner<String>, "predecessors", "A job starts only when its predecessors are complete.";
-    machines: Machine, "machines", "A routing can name a work center, for any of its machines.";
+    machines: Machine, "machines", "A routing can name a work center, for any of its machines. An unlimited one, such as a subcontractor, runs any number of steps at once. Cost rate is for one time unit.";
     downtime: WithOwner<Downtime>, "downtime", "Maintenance and breakdowns.";
     calendars: Calendar, "calendars", "The names of working hours, for machines and crews to use.";
     shifts: WithOwner<Shift>, "shifts", "The regular week, such as Mon-Fri from 06:00 to 14:00.";
@@ -143,10 +167,14 @@ sheets! {
     overtime: WithOwner<Period>, "overtime", "Extra open time. It wins over closed time.";
     setups: WithOwner<SetupRow>, "setups", "Changeovers between families. An empty from or to stands for any.";
     matrices: WithOwner<SetupRow>, "setup matrices", "Changeovers as full tables, with a row for every pair of families.";
-    crews: Resource, "crews", "Operators, tools and fixtures, and how many there are of each.";
+    setup_progress: WithOwner<SetupProgress>, "setup progress", "Setups that are under way now, with the time spent so far. At most one row for each machine.";
+    crews: Resource, "crews", "Operators, tools and fixtures, and how many there are of each. People are free in pauses, and fixtures are not.";
+    skills: WithOwner<Skill>, "skills", "A row for each thing that a crew can do.";
+    staffing: WithOwner<Staffing>, "staffing", "A headcount for each shift's calendar. Leave that crew's own capacity and calendar empty.";
     crew_downtime: WithOwner<CrewDowntime>, "crew downtime", "Leave, and repairs of tools.";
-    demands: (OperationKey, Demand), "demands", "What a step needs besides its machine.";
+    demands: DemandRow, "demands", "What a step needs besides its machine: a crew or a skill. Phase is run, setup, or setup and run. If only one alternative needs it, give its machine, or as mode its position among the step's rows.";
     objective: Objective, "objective", "One row of weights. With none: tardiness where jobs are due, or else makespan.";
-    pins: Pin, "pins", "Work that is done, running or fixed, and may not move.";
+    secondary_objective: Objective, "secondary objective", "One row of weights, which decides among schedules that are equal by the objective.";
+    pins: Pin, "pins", "Work that is done, running or fixed, and may not move. For running work, give the quantity done, and say if the rest may move.";
     baseline: ScheduledOperation, "baseline", "The schedule in force, for a replan.";
 }

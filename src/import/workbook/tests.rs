@@ -15,24 +15,30 @@ fn read_back(content: &[u8]) -> Result<proto::Problem, String> {
 
 fn problem_with_every_field() -> Value {
     let period = json!({"start": {"offset": 0.0}, "end": {"time": "2027-10-31T00:30:00Z"}});
-    let mode =
-        json!({"machine": "=1+1", "duration": 1.5, "durationPerUnit": 2.0, "unitsPerCycle": 4.0});
+    let mode = json!({
+        "machine": "=1+1", "duration": 1.5, "durationPerUnit": 2.0, "unitsPerCycle": 4.0, "setupDuration": 3.0,
+        "cost": 5.0, "costPerUnit": 0.25,
+        "demands": [{"skill": "weld", "phase": "PHASE_SETUP"}, {"resource": "r", "phase": "PHASE_RUN"}],
+    });
     let attributes = json!({"Kunde 北": "007", "machine": "=A1"});
     let operation = json!({
-        "id": "1", "modes": [mode, {"machine": "007"}], "family": "f", "delayAfter": 1.0, "uninterrupted": true,
-        "demands": [{"resource": "r", "amount": 2}], "attributes": attributes,
+        "id": "1", "modes": [{"machine": "007"}, mode, {"machine": "=1+1"}], "family": "f", "delayAfter": 1.0, "uninterrupted": true,
+        "demands": [{"resource": "r", "amount": 2, "phase": "PHASE_SETUP_AND_RUN"}, {"skill": "007"}],
+        "setupNeedsLot": true, "attributes": attributes,
     });
     let plans = json!([{"id": "z", "operations": [operation, {"modes": [mode]}]}, {"operations": [operation]}]);
     let moment = json!({"time": "2027-07-01T22:00:00Z"});
     let row = json!({
         "job": "j", "lot": 1, "plan": "z", "operation": "1", "machine": "m", "quantity": 1.0, "start": 0.0, "end": 1.0,
         "setupDuration": 1.0, "startTime": "2027-01-01T00:00:00.250Z", "endTime": "2027-01-01T00:00:59Z", "pinned": true,
-        "movedBy": -1.0, "formerMachine": "n", "formerPlan": "2", "attributes": attributes,
+        "movedBy": -1.0, "formerMachine": "n", "formerPlan": "2", "attributes": attributes, "mode": 2,
+        "resources": ["r", ""], "setupStart": 0.0, "setupEnd": 0.5, "setupStartTime": "2027-01-01T00:00:00Z",
+        "setupEndTime": "2027-01-01T00:00:30Z",
     });
     let weights = json!({
         "makespan": 1.0, "totalTardiness": 2.0, "maxTardiness": 3.0, "lateJobs": 4.0, "totalFlowTime": 5.0,
         "totalEarliness": 6.0, "totalSetupTime": 7.0, "totalDeviation": 8.0, "machineChanges": 9.0,
-        "planChanges": 10.0,
+        "planChanges": 10.0, "totalCost": 11.0, "totalWorkInProgress": 12.0,
     });
     let job = json!({
         "id": " j ", "part": "p", "plans": plans, "quantity": 3.0, "lotSize": 2.0, "release": moment, "due": moment,
@@ -40,11 +46,20 @@ fn problem_with_every_field() -> Value {
     });
     let shift =
         json!({"days": ["WEEKDAY_SUNDAY", "WEEKDAY_MONDAY"], "start": "06:00", "end": "24:00"});
+    let pin = json!({
+        "job": "j", "lot": 1, "plan": "z", "operation": "1", "machine": "m", "start": moment, "end": moment,
+        "quantityDone": 0.0, "restMayMove": true, "mode": 1, "resources": ["", "a; b"],
+    });
+    let resource = json!({
+        "id": "r", "capacity": 2, "calendar": "c", "downtime": [period], "skills": ["weld", "007"],
+        "staffing": [{"calendar": "c", "capacity": 3}], "freeInPauses": true,
+    });
+    let progress = json!({"job": "j", "lot": 2, "plan": "z", "operation": "1", "workDone": 0.5});
     json!({
         "name": "Fräse 北", "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-01T05:00:00Z", "timeZone": "Europe/Berlin",
         "machines": [{
             "id": "m", "workCenter": "w", "calendar": "c", "downtime": [period], "setupTable": "t", "initialFamily": "f",
-            "efficiency": 0.8, "attributes": attributes,
+            "efficiency": 0.8, "attributes": attributes, "unlimited": true, "costRate": 1.5, "setupProgress": progress,
         }],
         "parts": [{"id": "p", "plans": plans}], "jobs": [job],
         "setupTables": [
@@ -52,9 +67,8 @@ fn problem_with_every_field() -> Value {
             {"id": "t", "rules": [{"from": "f", "to": "g", "duration": 1.0}, {}]},
         ],
         "calendars": [{"id": "c", "shifts": [shift], "closed": [period], "overtime": [period], "timeZone": "UTC"}],
-        "resources": [{"id": "r", "capacity": 2, "calendar": "c", "downtime": [period]}],
-        "sameJobOrder": true, "objective": weights, "now": moment,
-        "pins": [{"job": "j", "lot": 1, "plan": "z", "operation": "1", "machine": "m", "start": moment, "end": moment}],
+        "resources": [resource], "sameJobOrder": true, "objective": weights, "secondaryObjective": {"totalCost": 1.0},
+        "now": moment, "pins": [pin],
         "baseline": {"operations": [row]},
     })
 }
@@ -85,22 +99,81 @@ fn every_example_survives_a_round_trip() {
 }
 
 #[test]
+fn a_list_of_ids_survives_a_round_trip() {
+    for (ids, text) in [
+        (&["anna", "mould 7"][..], "anna; mould 7"),
+        (&["", "a,b", ""], "; a,b;"),
+        (&[""], r#""""#),
+        (&["a;b", " c", "6\" vice", "\""], r#""a;b"; " c"; "6"" vice"; """""#),
+    ] {
+        let ids = ids.iter().map(|&it| it.to_owned()).collect_vec();
+        assert_eq!(id_list::write(&ids), text);
+        assert_eq!(id_list::read(text), Some(ids));
+    }
+}
+
+/// A workbook with the job A, the machine saw, and sheets given as a name, a colon and CSV.
+fn workbook_with(sheets: &[&str]) -> Vec<u8> {
+    let mut book = Book::default();
+    for sheet in ["jobs:job\nA", "machines:machine\nsaw"].iter().chain(sheets) {
+        let (name, text) = sheet.split_once(':').unwrap();
+        let mut rows = text.lines().map(|line| line.split(',').collect_vec());
+        let header = rows.next().unwrap();
+        book.add(name, &header, rows.map(|row| row.into_iter().map(Cell::text).collect())).unwrap();
+    }
+    book.into_bytes().unwrap()
+}
+
+fn error_with(sheets: &[&str]) -> String {
+    let file = File { name: "w.xlsx", content: &workbook_with(sheets) };
+    file.import(&Hints::default(), &Limits::default()).err().unwrap().to_string()
+}
+
+#[test]
+fn a_demand_belongs_to_its_step_or_to_the_alternative_that_it_names() {
+    let problem = read_back(&workbook_with(&[
+        "routings:job,operation,machine\nA,1,saw\nA,1,mill\nA,1,mill",
+        "demands:job,operation,crew,machine,mode,phase\nA,1,c,,3,Set-up\nA,1,b,saw,,\nA,1,a,,,SETUP_AND_RUN",
+    ]));
+    let operation = json!({
+        "id": "1", "demands": [{"resource": "a", "phase": "PHASE_SETUP_AND_RUN"}],
+        "modes": [
+            {"machine": "saw", "demands": [{"resource": "b"}]},
+            {"machine": "mill"},
+            {"machine": "mill", "demands": [{"resource": "c", "phase": "PHASE_SETUP"}]},
+        ],
+    });
+    assert_eq!(json!(problem.unwrap().jobs[0].plans[0].operations), json!([operation]));
+}
+
+#[test]
+fn a_fault_about_people_or_setups_names_its_row() {
+    let routings = "routings:job,operation,machine,duration\nA,1,saw,1\nA,1,saw,2";
+    for (sheet, expected) in [
+        (
+            "demands:job,operation,machine\nA,1,saw",
+            r#"row 2: this step has several alternatives on "saw""#,
+        ),
+        (
+            "demands:job,operation,machine\nA,1,mill",
+            r#"row 2: this step has no alternative on "mill""#,
+        ),
+        ("demands:job,operation,mode\nA,1,3", "no mode 3; count its rows from 1 to 2"),
+        ("demands:job,operation,mode\nA,1,0", "no mode 0"),
+        ("demands:job,operation,machine,mode\nA,1,mill,2", r#"mode 2 is on "saw", not "mill""#),
+        ("demands:job,operation,phase\nA,1,both", r#"column C ("phase"): "both" is not a phase"#),
+        ("skills:crew,skill\nanna,weld", r#"row 2: the sheet "crews" has no "anna""#),
+        ("setup progress:machine,job\nsaw,A\nsaw,A", "row 3: this machine has an earlier row"),
+        ("pins:job,crews\nA,6\" vice", "has an unclosed quote"),
+        ("secondary objective:makespan\n1\n2", "row 3: this sheet takes one row"),
+    ] {
+        let error = error_with(&[routings, sheet]);
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
 fn a_fault_names_its_sheet_and_row() {
-    let error_with = |extra: &str| {
-        let mut book = Book::default();
-        for sheet in ["jobs:job\nA", "machines:machine\nsaw", extra] {
-            let (name, text) = sheet.split_once(':').unwrap();
-            let mut rows = text.lines().map(|line| line.split(',').collect_vec());
-            book.add(
-                name,
-                &rows.next().unwrap(),
-                rows.map(|row| row.into_iter().map(Cell::text).collect()),
-            )
-            .unwrap();
-        }
-        let file = File { name: "w.xlsx", content: &book.into_bytes().unwrap() };
-        file.import(&Hints::default(), &Limits::default()).err().unwrap().to_string()
-    };
     for (sheet, expected) in [
         (
             "routings:job,machine\nA,saw\nA,swa",
@@ -113,6 +186,7 @@ fn a_fault_names_its_sheet_and_row() {
         ("routings:job,machine,duraton\nA,saw,1", r#"unknown column; did you mean "duration"?"#),
         ("routings:job,machine,# note\nB,saw,1", r#"row 2: the sheet "jobs" has no "B""#),
     ] {
-        assert!(error_with(sheet).contains(expected), "{}", error_with(sheet));
+        let error = error_with(&[sheet]);
+        assert!(error.contains(expected), "{error}");
     }
 }
