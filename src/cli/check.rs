@@ -47,14 +47,15 @@ impl Check {
             Evaluation::new(valid, &claimed.schedule.unwrap_or_default());
 
         output::warn(&warnings);
-        if claimed.objective != 0.0
-            && solution.metrics.is_some()
-            && claimed.objective != solution.objective
-        {
-            output::note(&format!(
-                "warning: objective: given as {}, but it is {}. A replan is checked with its --baseline and --now",
-                claimed.objective, solution.objective
-            ));
+        for (name, claimed, actual) in [
+            ("objective", claimed.objective, solution.objective),
+            ("secondary_objective", claimed.secondary_objective, solution.secondary_objective),
+        ] {
+            if claimed != 0.0 && solution.metrics.is_some() && claimed != actual {
+                output::note(&format!(
+                    "warning: {name}: given as {claimed}, but it is {actual}. A replan is checked with its --baseline and --now"
+                ));
+            }
         }
         outputs.write_solution(&solution, &problem, &settings.limits)?;
         let summary = Summary::of(&solution, &SummaryContext::of(&problem)).to_string();

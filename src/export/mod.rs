@@ -1,34 +1,37 @@
 //! Writes schedules out: as a text summary, tables, a Gantt chart, a printable page or JSON.
 
 mod axis;
+mod booking;
 mod chart;
 mod csv_text;
 pub mod json;
 mod page;
 mod request;
+mod routings;
+mod stacking;
 pub mod summary;
 mod tables;
 #[cfg(test)]
 mod tests;
 pub mod text_chart;
 
-use std::io;
-
-use itertools::Itertools;
+use std::{collections::HashMap, io};
 
 use crate::{
     error::shortened,
     import::{Book, Cell},
-    model::{calendars::Window, *},
-    proto::{self, ExportFormat, NameIndex},
+    model::*,
+    proto::{self, ExportFormat},
 };
+use booking::{Activity, Booking};
 pub use csv_text::csv_text;
 pub use request::Export;
+use routings::Routings;
 use summary::{Summary, SummaryContext};
 use tables::Table;
 
-/// With more machines, a sheet for each would be no help.
-const MAX_MACHINE_SHEETS: usize = 200;
+/// With more machines, or more resources, a sheet for each would be no help.
+const MAX_LIST_SHEETS: usize = 200;
 
 /// Each format's extension and media type.
 pub const FORMATS: [(ExportFormat, &str, &str); 4] = [
@@ -44,6 +47,8 @@ pub const FORMATS: [(ExportFormat, &str, &str); 4] = [
 
 pub struct Report<'a> {
     title: String,
+    source: &'a proto::Problem,
+    routings: Routings<'a>,
     problem: &'a Problem,
     solution: &'a proto::Solution,
     context: SummaryContext,
@@ -51,14 +56,11 @@ pub struct Report<'a> {
     lanes: Vec<Vec<Booking<'a>>>,
 }
 
-/// A row of the schedule, with its ids and times in the model.
-struct Booking<'a> {
-    row: &'a proto::ScheduledOperation,
-    operation: OperationId,
-    job: JobId,
-    window: Window,
-    /// The latest time at which the operation's setup can start.
-    setup_start: Ticks,
+/// A setup or a run that holds a resource.
+struct Duty<'a> {
+    booking: &'a Booking<'a>,
+    activity: Activity,
+    amount: u32,
 }
 
 impl<'a> Report<'a> {
@@ -68,34 +70,12 @@ impl<'a> Report<'a> {
         problem: &'a Problem,
         solution: &'a proto::Solution,
     ) -> Self {
-        let name_index = NameIndex::new(problem);
-        let booking = |row: &'a proto::ScheduledOperation| {
-            let operation =
-                name_index.operation(&row.job, row.lot, &row.plan, &row.operation).ok()?;
-            let machine = name_index.machine(&row.machine).ok()?;
-            let [start, end, setup] =
-                [row.start(), row.end(), row.setup_duration].map(|it| problem.clock.ticks(it));
-            let window = Window { start: start?, end: end? };
-            let availability = &problem.availabilities[problem.machines[machine].availability];
-            let setup_start = setup
-                .filter(|&it| it > 0)
-                .and_then(|it| Some(availability.fit_before(window.start, it, false)?.start));
-            let setup_start = setup_start.unwrap_or(window.start);
-            Some((
-                machine,
-                Booking { row, operation, job: problem.job_of(operation), window, setup_start },
-            ))
-        };
-        let mut lanes = problem.machines.iter().map(|_| Vec::new()).collect_vec();
-        let rows = solution.schedule.iter().flat_map(|schedule| &schedule.operations);
-        for (machine, booking) in
-            rows.filter_map(booking).sorted_by_key(|(_, booking)| booking.window)
-        {
-            lanes[machine].push(booking);
-        }
+        let routings = Routings::new(source);
+        let lanes = booking::by_machine(&routings, problem, solution);
         let title =
             if source.name.is_empty() { "Schedule".into() } else { shortened(&source.name) };
-        Self { title, problem, solution, context: SummaryContext::of(source), lanes }
+        let context = SummaryContext::of(source);
+        Self { title, source, routings, problem, solution, context, lanes }
     }
 
     pub fn export(&self, format: ExportFormat) -> io::Result<Vec<u8>> {
@@ -109,15 +89,23 @@ impl<'a> Report<'a> {
 
     fn workbook(&self) -> io::Result<Vec<u8>> {
         let mut book = Book::default();
-        let mut add = |name, table: Table| book.add(name, &table.header, table.rows);
+        let mut add = |name: &str, table: Table| book.add(name, &table.header, table.rows);
         add("Summary", self.figures())?;
         add("Jobs", self.jobs())?;
         add("Load", self.loads())?;
+        if !self.solution.resources.is_empty() {
+            add("Resource load", self.resource_loads())?;
+        }
         add("Operations", self.operations())?;
         add("Waiting", self.waiting())?;
-        if self.lanes.len() <= MAX_MACHINE_SHEETS {
+        if self.lanes.len() <= MAX_LIST_SHEETS {
             self.busy_machines()
                 .try_for_each(|(machine, lane)| add(machine, self.dispatch_list(lane)))?;
+        }
+        if self.source.resources.len() <= MAX_LIST_SHEETS {
+            self.busy_resources().try_for_each(|(resource, duties)| {
+                add(&format!("Work of {resource}"), self.work_list(&duties))
+            })?;
         }
         book.into_bytes()
     }
@@ -126,6 +114,23 @@ impl<'a> Report<'a> {
         let lanes =
             self.problem.machines.iter().zip(&self.lanes).filter(|(_, lane)| !lane.is_empty());
         lanes.map(|(machine, lane)| (&*machine.name, &**lane))
+    }
+
+    /// The resources that have work, each with its duties in order of time.
+    fn busy_resources(&self) -> impl Iterator<Item = (&str, Vec<Duty<'_>>)> {
+        let mut duties = HashMap::<&str, Vec<Duty>>::new();
+        for booking in self.lanes.iter().flatten() {
+            for activity in [Activity::Setup, Activity::Run] {
+                for (resource, amount) in booking.resources(activity) {
+                    duties.entry(resource).or_default().push(Duty { booking, activity, amount });
+                }
+            }
+        }
+        self.source.resources.iter().filter_map(move |resource| {
+            let mut duties = duties.remove(&*resource.id)?;
+            duties.sort_by_key(|it| it.booking.window_of(it.activity));
+            Some((&*resource.id, duties))
+        })
     }
 
     fn summary(&self) -> Summary<'_> {

@@ -27,10 +27,20 @@ pub fn write(report: &Report) -> Markup {
                 (html_table(&report.jobs()))
                 h2 { "Machine load" }
                 (html_table(&report.loads()))
+                @if !report.solution.resources.is_empty() {
+                    h2 { "Resource load" }
+                    (html_table(&report.resource_loads()))
+                }
                 @for (machine, lane) in report.busy_machines() {
                     section {
                         h2 { "Dispatch list: " (printable(machine)) }
                         (html_table(&report.dispatch_list(lane)))
+                    }
+                }
+                @for (resource, duties) in report.busy_resources() {
+                    section {
+                        h2 { "Work list: " (printable(resource)) }
+                        (html_table(&report.work_list(&duties)))
                     }
                 }
             }

@@ -1,9 +1,14 @@
 //! The facts about a problem that the summary of its solution needs.
 
+use std::collections::HashSet;
+
 use jiff::tz::TimeZone;
 
 use super::number;
-use crate::proto::{self, TimeUnit};
+use crate::{
+    export::routings::operations_of,
+    proto::{self, TimeUnit},
+};
 
 pub struct SummaryContext {
     /// The time unit's suffix, with its leading space.
@@ -11,12 +16,18 @@ pub struct SummaryContext {
     zone: TimeZone,
     /// The weights as given. All zeros means the default objective.
     pub objective: proto::Objective,
+    /// The same for the secondary objective.
+    pub secondary_objective: proto::Objective,
     pub has_due_dates: bool,
     pub has_baseline: bool,
+    pub has_costs: bool,
+    unlimited_machines: HashSet<String>,
 }
 
 impl SummaryContext {
     pub fn of(problem: &proto::Problem) -> Self {
+        let mut modes = operations_of(problem).flat_map(|it| &it.modes);
+        let unlimited = problem.machines.iter().filter(|it| it.unlimited);
         Self {
             unit: match problem.time_unit() {
                 TimeUnit::Unspecified => "",
@@ -26,9 +37,17 @@ impl SummaryContext {
             },
             zone: problem.zone(),
             objective: problem.objective.unwrap_or_default(),
+            secondary_objective: problem.secondary_objective.unwrap_or_default(),
             has_due_dates: problem.jobs.iter().any(|job| job.due.is_some()),
             has_baseline: problem.baseline.is_some(),
+            has_costs: problem.machines.iter().any(|it| it.cost_rate > 0.0)
+                || modes.any(|it| it.cost > 0.0 || it.cost_per_unit > 0.0),
+            unlimited_machines: unlimited.map(|it| it.id.clone()).collect(),
         }
+    }
+
+    pub fn is_unlimited(&self, machine: &str) -> bool {
+        self.unlimited_machines.contains(machine)
     }
 
     pub fn duration(&self, value: f64) -> String {

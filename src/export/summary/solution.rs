@@ -1,4 +1,5 @@
-//! Summarises a solution: its figures, late jobs, busiest machines, changes and violations.
+//! Summarises a solution: its figures, late jobs, busiest machines and resources,
+//! changes and violations.
 
 use std::fmt::{self, Display};
 
@@ -10,7 +11,8 @@ use crate::proto::{self, Cause};
 /// The number of items shown in each section. The JSON output has them all.
 const MAX_ITEMS_SHOWN: usize = 8;
 const MAX_CAUSES_SHOWN: usize = 4;
-const MAX_MACHINES_SHOWN: usize = 3;
+const MAX_LOADS_SHOWN: usize = 3;
+const MIN_NAME_WIDTH: usize = 12;
 
 pub struct Summary<'a> {
     solution: &'a proto::Solution,
@@ -37,19 +39,36 @@ impl<'a> Summary<'a> {
         let bound =
             if is_default { time(solution.lower_bound) } else { number(solution.lower_bound) };
         let bound = self.gap().map(|gap| ("lower bound", bound + &gap, true));
+        let is_weighted = |weight: fn(&proto::Objective) -> f64| {
+            weight(weights) > 0.0 || weight(&context.secondary_objective) > 0.0
+        };
+        let has_secondary = context.secondary_objective != proto::Objective::default();
+        let machines = solution.machines.iter().filter(|it| !context.is_unlimited(&it.machine));
+        let machines = busiest(machines.map(|it| (&*it.machine, it.utilization)));
+        let resources =
+            busiest(solution.resources.iter().map(|it| (&*it.resource, it.utilization)));
         let mut figures = vec![
             ("objective", number(solution.objective), !is_default),
             ("tardiness", time(metrics.total_tardiness) + " (weighted)", context.has_due_dates),
             ("makespan", time(metrics.makespan) + &end.unwrap_or_default(), true),
-            ("earliness", time(metrics.total_earliness), weights.total_earliness > 0.0),
-            ("flow time", time(metrics.total_flow_time), weights.total_flow_time > 0.0),
+            ("earliness", time(metrics.total_earliness), is_weighted(|it| it.total_earliness)),
+            ("flow time", time(metrics.total_flow_time), is_weighted(|it| it.total_flow_time)),
+            (
+                "work in progress",
+                time(metrics.total_work_in_progress),
+                is_weighted(|it| it.total_work_in_progress),
+            ),
             ("setups", time(metrics.total_setup_time), metrics.total_setup_time > 0.0),
             ("deviation", time(metrics.total_deviation), context.has_baseline),
-            ("fullest", self.busiest_machines(), !solution.bottleneck.is_empty()),
+            ("cost", number(metrics.total_cost), context.has_costs),
+            ("fullest", machines, !solution.bottleneck.is_empty()),
+            ("resources", resources, !solution.resources.is_empty()),
         ];
         figures.retain(|&(_, _, is_shown)| is_shown);
         // The first figure is the one that was minimised, so its bound goes right after it.
-        figures.splice(1..1, bound);
+        let secondary =
+            has_secondary.then(|| ("secondary", number(solution.secondary_objective), true));
+        figures.splice(1..1, bound.into_iter().chain(secondary));
         figures.into_iter().map(|(name, value, _)| (name, value)).collect()
     }
 
@@ -65,15 +84,6 @@ impl<'a> Summary<'a> {
             }
             _ => None,
         }
-    }
-
-    fn busiest_machines(&self) -> String {
-        let busiest =
-            self.solution.machines.iter().sorted_by(|a, b| b.utilization.total_cmp(&a.utilization));
-        let share = |load: &proto::MachineLoad| {
-            format!("{} {:.0}%", printable(&load.machine), 100.0 * load.utilization)
-        };
-        busiest.take(MAX_MACHINES_SHOWN).map(share).join(", ")
     }
 
     fn late_jobs(&self) -> Vec<String> {
@@ -163,14 +173,22 @@ impl<'a> Summary<'a> {
 
 impl Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let figures = self.figures();
+        let width = figures.iter().map(|(name, _)| name.len() + 1).fold(MIN_NAME_WIDTH, usize::max);
         let figures =
-            self.figures().iter().map(|(name, value)| format!("  {name:12} {value}")).collect();
+            figures.iter().map(|(name, value)| format!("  {name:width$} {value}")).collect();
         f.write_str(
             &[figures, self.late_jobs(), self.moves(), self.new_plans(), self.violations()]
                 .concat()
                 .join("\n"),
         )
     }
+}
+
+/// Lists the highest of these utilizations, each with its name.
+fn busiest<'a>(loads: impl Iterator<Item = (&'a str, f64)>) -> String {
+    let share = |(name, share): (&str, f64)| format!("{} {:.0}%", printable(name), 100.0 * share);
+    loads.sorted_by(|a, b| b.1.total_cmp(&a.1)).take(MAX_LOADS_SHOWN).map(share).join(", ")
 }
 
 fn lot_name(row: &proto::ScheduledOperation) -> String {

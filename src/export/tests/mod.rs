@@ -1,8 +1,11 @@
+mod people;
+
+use itertools::Itertools;
 use serde_json::json;
 
 use super::*;
 use crate::{
-    model::calendars::{DAY, MINUTE},
+    model::calendars::{DAY, MINUTE, Window},
     proto::{self, Limits},
     testing::from_json,
 };

@@ -1,10 +1,12 @@
 //! A Gantt chart in SVG. No status is shown by colour alone: each also has a pattern or a shape.
 
+mod tooltip;
+
 use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::{
-    Booking, Report, axis,
+    Booking, Report, axis, stacking,
     summary::{clipped, printable, width},
 };
 use crate::model::{calendars::Window, *};
@@ -35,9 +37,24 @@ struct Chart<'a> {
     common_prefix: usize,
 }
 
+/// A machine's part of the chart. Only an unlimited machine has more than one sub-lane.
+struct Lane<'a> {
+    name: &'a str,
+    top: f64,
+    sub_lanes: Vec<Vec<&'a Booking<'a>>>,
+}
+
+impl Lane<'_> {
+    fn height(&self) -> f64 {
+        LANE_HEIGHT * self.sub_lanes.len() as f64
+    }
+}
+
 pub fn draw(report: &Report) -> Markup {
     let bookings = || report.lanes.iter().flatten();
-    let start = bookings().map(|it| it.setup_start).fold(report.problem.now, Ticks::min);
+    let start = bookings()
+        .map(|it| it.setup.unwrap_or(it.window).start)
+        .fold(report.problem.now, Ticks::min);
     let end = bookings().map(|it| it.window.end).fold(start + 1, Ticks::max);
     let longest =
         report.problem.machines.iter().map(|it| width(&it.name).min(MAX_NAME_WIDTH)).max();
@@ -64,7 +81,8 @@ fn common_prefix(problem: &Problem) -> usize {
 impl Chart<'_> {
     fn render(&self) -> Markup {
         let report = self.report;
-        let bottom = TOP + LANE_HEIGHT * report.lanes.len() as f64;
+        let lanes = self.lanes();
+        let bottom = lanes.last().map_or(TOP, |it| it.top + it.height());
         let (height, title) = (bottom + 44.0, clipped(&report.title, 90));
         let figures = report
             .summary()
@@ -85,18 +103,46 @@ impl Chart<'_> {
                 text x=(MARGIN) y="26" font-size="16" font-weight="bold" { (title) }
                 text x=(MARGIN) y="44" font-size="12" fill="#4b5563" { (figures) }
                 (self.axis(bottom))
-                @for (index, (machine, lane)) in report.problem.machines.iter().zip(&report.lanes).enumerate() {
-                    g transform=(format!("translate(0 {})", TOP + LANE_HEIGHT * index as f64)) {
-                        line x1=(MARGIN) x2=(WIDTH - MARGIN) y1=(LANE_HEIGHT) y2=(LANE_HEIGHT) stroke="#e5e7eb" {}
-                        text x=(self.left - 8.0) y="19" text-anchor="end" font-size="12" { (clipped(&machine.name, MAX_NAME_WIDTH)) }
-                        @for booking in lane { (self.bar(booking)) }
-                        // Closed time is drawn over the bars, since work pauses during it.
-                        @for &window in &closed[index] { (self.block(window, 0.0, LANE_HEIGHT, "url(#closed)")) }
-                        @for &window in &downtime[index] { (self.block(window, 0.0, LANE_HEIGHT, "url(#downtime)")) }
-                        @for booking in lane { (self.label(booking, &closed[index])) }
+                @for (index, lane) in lanes.iter().enumerate() { (self.lane(lane, &closed[index], &downtime[index])) }
+                (self.legend(bottom + 18.0, closed != downtime && occurs(&closed), occurs(&downtime)))
+            }
+        }
+    }
+
+    fn lanes(&self) -> Vec<Lane<'_>> {
+        let mut lanes = Vec::<Lane>::new();
+        for (machine, bookings) in self.report.problem.machines.iter().zip(&self.report.lanes) {
+            let sub_lanes = if self.report.context.is_unlimited(&machine.name) {
+                stacking::sub_lanes(bookings, |it| it.window.start..it.window.end)
+            } else {
+                vec![bookings.iter().collect()]
+            };
+            let top = lanes.last().map_or(TOP, |it| it.top + it.height());
+            lanes.push(Lane { name: &machine.name, top, sub_lanes });
+        }
+        lanes
+    }
+
+    fn lane(&self, lane: &Lane, closed: &[Window], downtime: &[Window]) -> Markup {
+        let height = lane.height();
+        let for_each_booking = |draw: &dyn Fn(&Booking) -> Markup| {
+            html! {
+                @for (index, bookings) in lane.sub_lanes.iter().enumerate() {
+                    g transform=(format!("translate(0 {})", LANE_HEIGHT * index as f64)) {
+                        @for booking in bookings { (draw(booking)) }
                     }
                 }
-                (self.legend(bottom + 18.0, closed != downtime && occurs(&closed), occurs(&downtime)))
+            }
+        };
+        html! {
+            g transform=(format!("translate(0 {})", lane.top)) {
+                line x1=(MARGIN) x2=(WIDTH - MARGIN) y1=(height) y2=(height) stroke="#e5e7eb" {}
+                text x=(self.left - 8.0) y="19" text-anchor="end" font-size="12" { (clipped(lane.name, MAX_NAME_WIDTH)) }
+                (for_each_booking(&|it| self.bar(it)))
+                // Closed time is drawn over the bars, since work pauses during it.
+                @for &window in closed { (self.block(window, 0.0, height, "url(#closed)")) }
+                @for &window in downtime { (self.block(window, 0.0, height, "url(#downtime)")) }
+                (for_each_booking(&|it| self.label(it, closed)))
             }
         }
     }
@@ -151,31 +197,22 @@ impl Chart<'_> {
 
     fn bar(&self, booking: &Booking) -> Markup {
         let (Booking { row, window, .. }, top) = (booking, (LANE_HEIGHT - BAR_HEIGHT) / 2.0);
-        let context = &self.report.context;
-        let (from, to) =
-            (context.moment(row.start(), row.start_time), context.moment(row.end(), row.end_time));
         let (x, length) = (self.x(window.start), self.length(*window));
         let colour = COLOURS[if self.report.problem.jobs.len() == 1 {
             row.lot as usize - 1
         } else {
             booking.job.index()
         } % COLOURS.len()];
-        let problem = self.report.problem;
-        let attributes = [
-            &problem.jobs[booking.job].attributes,
-            &problem.operations[booking.operation].attributes,
-        ];
-        let attributes = attributes.into_iter().flat_map(Attributes::iter);
         let pin_half_width = (length / 2.0).clamp(2.0, 4.0);
         html! {
-            @if booking.setup_start < window.start {
-                (self.block(Window { start: booking.setup_start, end: window.start }, top, BAR_HEIGHT, "url(#setup)"))
+            @if let Some(setup) = booking.setup {
+                g {
+                    @if let Some(text) = tooltip::of_setup(self.report, booking) { title { (text) } }
+                    (self.block(setup, top, BAR_HEIGHT, "url(#setup)"))
+                }
             }
             rect x=(x) y=(top) width=(length.max(0.2)) height=(BAR_HEIGHT) fill=(colour) stroke=(INK) stroke-width=(if length < 4.0 { 0.1 } else { 0.5 }) {
-                title {
-                    (printable(&format!("{}, lot {}, operation {}: {from} to {to}", row.job, row.lot, row.operation)))
-                    @for (key, value) in attributes { "\n" (printable(key)) ": " (printable(value)) }
-                }
+                title { (tooltip::of_run(self.report, booking)) }
             }
             @if self.report.is_late(booking.job) { (self.block(*window, top + BAR_HEIGHT - LATE_STRIP_HEIGHT, LATE_STRIP_HEIGHT, "#9f1239")) }
             @if row.pinned { (pin(x + length / 2.0, top - 3.0, pin_half_width)) }
@@ -221,7 +258,7 @@ impl Chart<'_> {
         let any = |test: &dyn Fn(&Booking) -> bool| self.report.lanes.iter().flatten().any(test);
         let swatch = |fill: &str| html! { rect width="24" height="14" fill=(fill) stroke=(INK) stroke-width="0.5" {} };
         let keys = [
-            (any(&|it| it.setup_start < it.window.start), "setup", swatch("url(#setup)")),
+            (any(&|it| it.setup.is_some()), "setup", swatch("url(#setup)")),
             (has_closed_time, "closed", swatch("url(#closed)")),
             (has_downtime, "downtime", swatch("url(#downtime)")),
             (

@@ -1,0 +1,104 @@
+//! The rows of a schedule, with what a report needs to know about each.
+
+use itertools::Itertools;
+
+use super::routings::Routings;
+use crate::{
+    model::{Clock, JobId, MachineId, OperationId, Problem, calendars::Window},
+    proto::{self, NameIndex, Phase},
+};
+
+/// A row of the schedule, with its ids and times in the model.
+pub struct Booking<'a> {
+    pub row: &'a proto::ScheduledOperation,
+    pub operation: OperationId,
+    pub job: JobId,
+    pub machine: MachineId,
+    pub window: Window,
+    pub setup: Option<Window>,
+    /// The operation as the caller gave it, since a row's `mode` and `resources` follow its order.
+    pub source: Option<&'a proto::Operation>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Activity {
+    Setup,
+    Run,
+}
+
+/// Each machine's bookings, in order of time.
+pub fn by_machine<'a>(
+    routings: &Routings<'a>,
+    problem: &Problem,
+    solution: &'a proto::Solution,
+) -> Vec<Vec<Booking<'a>>> {
+    let name_index = NameIndex::new(problem);
+    let booking = |row: &'a proto::ScheduledOperation| {
+        let operation = name_index.operation(&row.job, row.lot, &row.plan, &row.operation).ok()?;
+        let (job, machine) = (problem.job_of(operation), name_index.machine(&row.machine).ok()?);
+        let window = window_of(&problem.clock, row.start(), row.end())?;
+        let setup = match row.setup_start.zip(row.setup_end) {
+            Some((start, end)) => window_of(&problem.clock, start, end),
+            None => latest_setup(problem, machine, window, row.setup_duration),
+        };
+        let source = routings.operation(job, row);
+        Some(Booking { row, operation, job, machine, window, setup, source })
+    };
+    let mut lanes = problem.machines.iter().map(|_| Vec::new()).collect_vec();
+    let rows = solution.schedule.iter().flat_map(|schedule| &schedule.operations);
+    for booking in rows.filter_map(booking).sorted_by_key(|booking| booking.window) {
+        lanes[booking.machine].push(booking);
+    }
+    lanes
+}
+
+fn window_of(clock: &Clock, start: f64, end: f64) -> Option<Window> {
+    Some(Window { start: clock.ticks(start)?, end: clock.ticks(end)? })
+}
+
+/// Places a setup that has no times of its own: that of some pins, or any from release 0.1.0.
+fn latest_setup(problem: &Problem, machine: MachineId, run: Window, work: f64) -> Option<Window> {
+    let work = problem.clock.ticks(work).filter(|&it| it > 0)?;
+    let start = problem.availability_of(machine).fit_before(run.start, work, false)?.start;
+    Some(Window { start, end: run.start })
+}
+
+impl<'a> Booking<'a> {
+    /// The resources that the setup or the run holds, each with its number of units.
+    pub fn resources(&self, activity: Activity) -> Vec<(&'a str, u32)> {
+        let (row, mut held) = (self.row, Vec::<(&str, u32)>::new());
+        let (takes_place, other_phases) = match activity {
+            Activity::Setup => (row.setup_start.is_some(), &[Phase::Unspecified, Phase::Run][..]),
+            Activity::Run => (self.window.length() > 0, &[Phase::Setup][..]),
+        };
+        let Some(operation) = self.source.filter(|_| takes_place) else { return held };
+        let mode = row.mode.checked_sub(1).and_then(|it| operation.modes.get(it as usize));
+        let demands = operation.demands.iter().chain(mode.into_iter().flat_map(|it| &it.demands));
+        for (index, demand) in demands.enumerate() {
+            // The rows of release 0.1.0 name no resources, but all its demands do.
+            let id = row.resources.get(index).unwrap_or(&demand.resource);
+            if id.is_empty() || other_phases.contains(&demand.phase()) {
+                continue;
+            }
+            let amount = demand.amount.unwrap_or(1);
+            match held.iter_mut().find(|(other, _)| other == id) {
+                Some((_, total)) => *total = total.saturating_add(amount),
+                None => held.push((id, amount)),
+            }
+        }
+        held
+    }
+
+    /// Such as `anna, 2 × fitters`.
+    pub fn resource_names(&self, activity: Activity) -> String {
+        let name = |(id, amount): (&str, u32)| match amount {
+            1 => id.to_owned(),
+            _ => format!("{amount} × {id}"),
+        };
+        self.resources(activity).into_iter().map(name).join(", ")
+    }
+
+    pub fn window_of(&self, activity: Activity) -> Window {
+        self.setup.filter(|_| activity == Activity::Setup).unwrap_or(self.window)
+    }
+}

@@ -1,0 +1,111 @@
+//! The tables of a report, whatever format they go into.
+
+mod lists;
+mod overview;
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::{Report, summary::printable};
+use crate::{
+    import::Cell::{self, Number},
+    model::*,
+};
+
+pub struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+/// A column's header, and the function that gives an item's cell in that column.
+type Column<'a, T> = (&'a str, &'a dyn Fn(&T) -> Cell);
+
+impl Table {
+    fn of<T>(items: impl IntoIterator<Item = T>, columns: &[Column<T>]) -> Self {
+        let rows =
+            items.into_iter().map(|item| columns.iter().map(|(_, cell)| cell(&item)).collect());
+        Self {
+            header: columns.iter().map(|&(header, _)| header.into()).collect(),
+            rows: rows.collect(),
+        }
+    }
+
+    /// Adds the columns if `is_wanted`. There is an item for each row.
+    fn with_columns<T>(
+        mut self,
+        is_wanted: bool,
+        items: impl IntoIterator<Item = T>,
+        columns: &[Column<T>],
+    ) -> Self {
+        if is_wanted {
+            self.header.extend(columns.iter().map(|&(header, _)| header.into()));
+            for (row, item) in self.rows.iter_mut().zip(items) {
+                row.extend(columns.iter().map(|(_, cell)| cell(&item)));
+            }
+        }
+        self
+    }
+
+    /// Adds a column, such as `job.customer`, for each key that occurs. There is an item for each row.
+    fn with_attributes<'a>(
+        mut self,
+        kind: &str,
+        items: impl Iterator<Item = &'a Attributes> + Clone,
+    ) -> Self {
+        let keys: BTreeSet<_> =
+            items.clone().flat_map(Attributes::iter).map(|(key, _)| key).collect();
+        self.header.extend(keys.iter().map(|key| format!("{kind}.{}", printable(key))));
+        for (row, item) in self.rows.iter_mut().zip(items) {
+            row.extend(keys.iter().map(|key| item.get(key).map_or(Cell::Empty, Cell::text)));
+        }
+        self
+    }
+
+    /// Removes the columns in which every cell is empty.
+    fn without_empty_columns(mut self) -> Self {
+        let is_filled = (0..self.header.len())
+            .map(|it| self.rows.iter().all(|row| row[it].is_empty()) == self.rows.is_empty())
+            .collect_vec();
+        fn keep<T>(items: &mut Vec<T>, is_kept: &[bool]) {
+            let mut is_kept = is_kept.iter();
+            items.retain(|_| is_kept.next() == Some(&true));
+        }
+        keep(&mut self.header, &is_filled);
+        self.rows.iter_mut().for_each(|row| keep(row, &is_filled));
+        self
+    }
+}
+
+impl Report<'_> {
+    fn date(&self, ticks: Ticks) -> Option<Cell> {
+        let clock = &self.problem.clock;
+        Some(Cell::Date(
+            clock.zone().to_datetime(clock.instant(ticks)?).round(jiff::Unit::Second).ok()?,
+        ))
+    }
+
+    /// A date if the problem has a wall clock, or else an offset.
+    fn moment(&self, ticks: Ticks) -> Cell {
+        self.date(ticks).unwrap_or_else(|| rounded(self.problem.clock.units(ticks)))
+    }
+
+    fn with_unit(&self, header: &str) -> String {
+        match self.context.unit.trim() {
+            "" => header.into(),
+            unit => format!("{header} ({unit})"),
+        }
+    }
+
+    fn moment_header(&self, header: &str) -> String {
+        if self.problem.clock.origin.is_some() { header.into() } else { self.with_unit(header) }
+    }
+}
+
+fn only_if(condition: bool, cell: Cell) -> Cell {
+    if condition { cell } else { Cell::Empty }
+}
+
+fn rounded(number: f64) -> Cell {
+    Number((1e3 * number).round() / 1e3)
+}
