@@ -34,6 +34,10 @@ async function startSlowRun(page: Page, server: Server): Promise<void> {
   await expectState(page, "running");
 }
 
+function period(start: number, end: number): object {
+  return { start: { offset: start }, end: { offset: end } };
+}
+
 /** Runs two generations, and returns the URL of the run's page. */
 function finishedRun(server: Server, ...problem: string[]): string {
   const id = server.cli("runs", "create", ...problem, "--seed", "1", "--max-generations", "2");
@@ -215,7 +219,7 @@ test("a token is asked for, and kept through a reload", async ({ page, server })
 test("the chart shows downtime and attributes", async ({ page, server }) => {
   const operation = { modes: [{ machine: "saw", duration: 5 }], attributes: { drawing: "D-7" } };
   const problem = {
-    machines: [{ id: "saw", downtime: [{ start: { offset: 2 }, end: { offset: 4 } }] }],
+    machines: [{ id: "saw", downtime: [period(2, 4)] }],
     jobs: [
       {
         id: "A",
@@ -230,6 +234,64 @@ test("the chart shows downtime and attributes", async ({ page, server }) => {
   await expect(page.locator(".legend-entry")).toHaveText(["downtime", "late"]);
   await card(page, "Schedule").locator("canvas").press("ArrowRight");
   await expect(page.getByRole("tooltip")).toContainText(`customer: ${HTML_INJECTION}drawing: D-7`);
+});
+
+test("the chart shows setups at their own times, who does what, and stacked outside work", async ({
+  page,
+  server,
+}) => {
+  const moulding = {
+    modes: [{ machine: "press", duration: 20, setupDuration: 10 }],
+    demands: [
+      { skill: "setting", phase: "PHASE_SETUP" },
+      { resource: "packers", amount: 2 },
+    ],
+  };
+  const plating = { modes: [{ machine: "plater", duration: 100, cost: 25 }] };
+  const problem = {
+    machines: [
+      { id: "press", attributes: { hall: "North" } },
+      { id: "plater", unlimited: true },
+    ],
+    resources: [
+      { id: HTML_INJECTION, capacity: 1, skills: ["setting"], downtime: [period(10, 100)] },
+      { id: "packers", capacity: 2, downtime: [period(0, 50)] },
+    ],
+    jobs: [
+      { id: "A", plans: [{ operations: [moulding] }] },
+      ...["B", "C"].map((id) => ({ id, plans: [{ operations: [plating] }] })),
+    ],
+  };
+  await page.goto(finishedRun(server, server.writeFile("plant.json", JSON.stringify(problem))));
+  expect(await keyFigure(page, "Cost")).toBe(50);
+  await expect(card(page, "Machine load").getByRole("row").last()).toHaveText("platerunlimited–");
+  await expect(card(page, "Resource load").getByRole("row", { name: "packers" })).toContainText(
+    "40%",
+  );
+
+  const [chart, tooltip] = [card(page, "Schedule").locator("canvas"), page.getByRole("tooltip")];
+  const hover = (x: number, lane: number): Promise<void> =>
+    chart.hover({ position: { x, y: 43 + 30 * lane } });
+  await hover(100, 0);
+  await expect(tooltip).toContainText(
+    `50 to 70With 2 × packersSet up 0 to 10, with ${HTML_INJECTION}`,
+  );
+  await expect(tooltip).toContainText("hall: North");
+  await hover(400, 0);
+  await expect(tooltip).toBeHidden();
+  await hover(400, 1);
+  await expect(tooltip).toContainText("BLot 1");
+  await hover(400, 2);
+  await expect(tooltip).toContainText("CLot 1");
+  await expectAccessible(page, "people");
+
+  await page.getByRole("link", { name: "What if…" }).click();
+  await page.getByLabel("Time limit").fill("1");
+  await button(page, "Replan").click();
+  await expectState(page, "succeeded");
+  await expect(card(page, "Figures")).toContainText("Remaining cost50500");
+  const replan = server.cli("runs", "get", page.url().split("/").at(-2) ?? "", "--json");
+  expect(JSON.parse(replan).run.solution.secondaryObjective).toBe(50);
 });
 
 test("HTML in a name is shown as text, and the chart works by keyboard and by pointer", async ({

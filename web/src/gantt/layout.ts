@@ -15,9 +15,10 @@ export interface Bar extends TimeRange {
   labels: [string, string];
   /** Bars with the same index have the same colour. */
   colourIndex: number;
-  setupStart: number;
+  setup?: TimeRange;
   isLate: boolean;
   jobAttributes: Record<string, string>;
+  machineAttributes: Record<string, string>;
 }
 
 export interface Lane {
@@ -29,9 +30,12 @@ export interface Lane {
   /** The part of `closed` that is downtime, in the same form. */
   downtime: number[];
   due?: number;
+  /** True for the second and later lanes of an unlimited machine. */
+  isSubLane?: boolean;
 }
 
 export interface GanttLayout extends TimeRange {
+  problem: Problem;
   lanes: Lane[];
   barsByJob: Map<string, Bar[]>;
   dueByJob: Map<string, number | undefined>;
@@ -86,22 +90,47 @@ export function buildLayout(
       labels: [name, jobs.size === 1 && !isByJob ? `${row.lot}` : name.slice(prefixLength)],
       colourIndex: isByJob ? machine : jobs.size === 1 ? row.lot : job,
       // A setup occupies the machine and not the job, so a job's lane shows no setups.
-      setupStart: isByJob
-        ? start
-        : subtractOpenTime(start, row.setupDuration, closed.get(row.machine)?.edges ?? []),
+      setup: isByJob ? undefined : setupOf(row, closed.get(row.machine)?.edges ?? []),
       isLate: (solution.jobs[job]?.lateness ?? 0) > 0,
       jobAttributes: solution.jobs[job]?.attributes ?? {},
+      machineAttributes: problem.machines[machine]?.attributes ?? {},
     };
     lanes[bar.lane]?.bars.push(bar);
     barsByJob.get(row.job)?.push(bar);
   }
+  const stacked = lanes.flatMap((lane, index) =>
+    !isByJob && problem.machines[index]?.unlimited ? subLanes(lane) : lane,
+  );
+  for (const [index, lane] of stacked.entries()) for (const bar of lane.bars) bar.lane = index;
   return {
     ...timeRangeOf(solution),
-    lanes,
+    problem,
+    lanes: stacked,
     barsByJob,
     dueByJob,
     now: clock.offsetOf(problem.now) ?? 0,
   };
+}
+
+function setupOf(row: ScheduledOperation, closed: number[]): TimeRange | undefined {
+  const { start = 0, setupStart, setupEnd, setupDuration } = row;
+  if (setupStart !== undefined && setupEnd !== undefined)
+    return { start: setupStart, end: setupEnd };
+  // Some pins' setups have no times of their own, and nor have any from release 0.1.0.
+  return setupDuration > 0
+    ? { start: subtractOpenTime(start, setupDuration, closed), end: start }
+    : undefined;
+}
+
+/** Splits a lane so that no bars overlap, by putting each bar in the first lane that is free. */
+function subLanes(lane: Lane): Lane[] {
+  const lanes: Lane[] = [{ ...lane, bars: [] }];
+  for (const bar of lane.bars) {
+    const free = lanes.find(({ bars }) => (bars.at(-1)?.end ?? -Infinity) <= bar.start);
+    if (free) free.bars.push(bar);
+    else lanes.push({ ...lane, bars: [bar], isSubLane: true });
+  }
+  return lanes;
 }
 
 /** The length of the prefix that all names share, without cutting into a number or a character. */

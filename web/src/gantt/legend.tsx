@@ -16,7 +16,7 @@ export function Legend({
   const entries = useMemo(() => {
     const bars = layout.lanes.flatMap((lane) => lane.bars);
     return Object.entries({
-      setup: bars.some((bar) => bar.setupStart < bar.start),
+      setup: bars.some((bar) => bar.setup),
       closed: layout.lanes.some((lane) => `${lane.closed}` !== `${lane.downtime}`),
       downtime: layout.lanes.some((lane) => lane.downtime.length),
       late: bars.some((bar) => bar.isLate),

@@ -80,7 +80,7 @@ export class GanttRenderer {
     this.fillRect(colours.card, 0, 0, view.left, view.height);
     for (const [index, lane] of lanes.entries())
       this.drawText(
-        colours.text,
+        lane.isSubLane ? colours.muted : colours.text,
         lane.name,
         0,
         view.y(first + index) + LANE_HEIGHT / 2,
@@ -117,14 +117,14 @@ export class GanttRenderer {
         this.fillRect(fill, from, y, Math.max(to - from - (to - from > 3 ? 1 : 0), 0.5), height);
     };
     const bars = lane.bars.filter(
-      (bar) => bar.end >= view.range.start && view.x(bar.setupStart) <= view.width,
+      (bar) => bar.end >= view.range.start && view.x((bar.setup ?? bar).start) <= view.width,
     );
     const isFaded = (bar: Bar): boolean =>
       job === undefined ? !!fadesUnmoved && !hasMoved(bar.row) : bar.row.job !== job;
     for (const bar of bars) {
       context.globalAlpha = isFaded(bar) ? 0.25 : 1;
-      if (bar.setupStart < bar.start)
-        fillInterval(this.hatch, bar.setupStart, bar.start, top + BAR_INSET, BAR_HEIGHT);
+      if (bar.setup)
+        fillInterval(this.hatch, bar.setup.start, bar.setup.end, top + BAR_INSET, BAR_HEIGHT);
       fillInterval(
         BAR_COLOURS[bar.colourIndex % BAR_COLOURS.length] ?? LABEL_COLOUR,
         bar.start,

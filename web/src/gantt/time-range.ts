@@ -9,7 +9,10 @@ export interface TimeRange {
 
 export function timeRangeOf(solution: Solution): TimeRange {
   const rows = solution.schedule?.operations ?? [];
-  const start = rows.reduce((earliest, row) => Math.min(earliest, row.start ?? 0), 0);
+  const start = rows.reduce(
+    (earliest, row) => Math.min(earliest, row.setupStart ?? row.start ?? 0),
+    0,
+  );
   return { start, end: rows.reduce((latest, row) => Math.max(latest, row.end ?? 0), start + 1e-3) };
 }
 

@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import type { PlantClock } from "../format/plant-clock";
 import type { Bar } from "./layout";
+import { resourcesOf } from "./resources";
 import type { Viewport } from "./viewport";
 
 export function OperationTooltip({
@@ -17,6 +18,7 @@ export function OperationTooltip({
   const { row } = bar;
   const due = view.layout.dueByJob.get(row.job);
   const left = Math.max(0, Math.min(Math.max(view.x(bar.start), view.left), view.width - 290));
+  const resources = resourcesOf(view.layout.problem, row);
   const details = [
     row.setupDuration > 0 && `setup ${clock.formatDuration(row.setupDuration)}`,
     due !== undefined && `due ${clock.formatTime(due)}`,
@@ -36,12 +38,21 @@ export function OperationTooltip({
       <span>
         {clock.formatTime(bar.start)} to {clock.formatTime(bar.end)}
       </span>
-      <span>{details.filter(Boolean).join(" · ")}</span>
-      {[bar.jobAttributes, row.attributes].flatMap(Object.entries).map(([key, value]) => (
-        <span key={`${key}: ${value}`}>
-          {key}: {value}
+      {resources.run && <span>With {resources.run}</span>}
+      {row.setupStart !== undefined && row.setupEnd !== undefined && (
+        <span>
+          Set up {clock.formatTime(row.setupStart)} to {clock.formatTime(row.setupEnd)}
+          {resources.setup && `, with ${resources.setup}`}
         </span>
-      ))}
+      )}
+      <span>{details.filter(Boolean).join(" · ")}</span>
+      {[bar.jobAttributes, row.attributes, bar.machineAttributes]
+        .flatMap(Object.entries)
+        .map(([key, value], index) => (
+          <span key={index}>
+            {key}: {value}
+          </span>
+        ))}
     </div>
   );
 }

@@ -40,6 +40,8 @@ export class Viewport {
   barAt(x: number, y: number): Bar | undefined {
     if (x < this.left || y < AXIS_HEIGHT) return undefined;
     const bars = this.layout.lanes[Math.floor((y - AXIS_HEIGHT + this.scroll) / LANE_HEIGHT)]?.bars;
-    return bars?.findLast((bar) => this.x(bar.start) - 1 <= x && x <= this.x(bar.end) + 1);
+    const isHit = (range?: TimeRange): boolean =>
+      !!range && this.x(range.start) - 1 <= x && x <= this.x(range.end) + 1;
+    return bars?.findLast(isHit) ?? bars?.findLast((bar) => isHit(bar.setup));
   }
 }

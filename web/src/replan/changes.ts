@@ -5,12 +5,14 @@ import type { PlantClock } from "../format/plant-clock";
 import {
   type Moment,
   MomentSchema,
+  type Objective,
   ObjectiveSchema,
   PeriodSchema,
   PinSchema,
   type Problem,
 } from "../gen/shopwright/v1/problem_pb";
 import type { ScheduledOperation } from "../gen/shopwright/v1/schedule_pb";
+import { hasCosts } from "../runs/costs";
 
 export interface Change {
   description: string;
@@ -76,6 +78,10 @@ export function pinOperation(
   };
 }
 
+function hasWeights(objective?: Objective): boolean {
+  return Object.values(objective ?? {}).some((weight) => typeof weight === "number" && weight > 0);
+}
+
 /**
  * Weights deviation so that moving every operation by one time unit adds 1 to the objective. A change
  * of plan costs as much as moving each operation of a typical lot by twice its length.
@@ -84,9 +90,10 @@ export function penalizeDeviation(rows: ScheduledOperation[]): Change {
   return {
     description: "Move work only where that improves the schedule",
     apply(problem) {
-      const hasObjective = Object.values(problem.objective ?? {}).some(
-        (weight) => typeof weight === "number" && weight > 0,
-      );
+      const hasObjective = hasWeights(problem.objective);
+      // Setting an objective would otherwise switch off the default secondary objective.
+      if (!hasObjective && !hasWeights(problem.secondaryObjective) && hasCosts(problem))
+        problem.secondaryObjective = create(ObjectiveSchema, { totalCost: 1 });
       const defaultObjective = problem.jobs.some((job) => job.due)
         ? { totalTardiness: 1 }
         : { makespan: 1 };

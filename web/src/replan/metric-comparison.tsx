@@ -40,6 +40,9 @@ export function MetricComparison({
       format: formatDuration,
     },
   ];
+  const cost = (solution: Solution): number => solution.metrics?.totalCost ?? 0;
+  if (cost(before) > 0 || cost(after) > 0)
+    metrics.push({ name: "Remaining cost", read: cost, format: formatNumber });
   return (
     <Card title="Figures">
       <Table

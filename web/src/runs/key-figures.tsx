@@ -1,14 +1,17 @@
 // The row of key figures at the top of a run's page.
 
 import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
 import { ProgressBar } from "../components/progress-bar";
 import type { PlantClock } from "../format/plant-clock";
 import { formatCount, formatNumber, toSeconds } from "../format/text";
+import { hasCosts } from "./costs";
 import { hasDueDates, lateJobs } from "./late-jobs";
 import type { RunSnapshot } from "./run-tracker";
 
 export function KeyFigures({
   run,
+  problem,
   solution,
   history,
   clock,
@@ -20,6 +23,8 @@ export function KeyFigures({
   ];
   const makespan = solution?.metrics?.makespan;
   const hasDue = solution && hasDueDates(solution);
+  const isCostShown = useMemo(() => hasCosts(problem), [problem]);
+  const cost = ["Cost", solution?.metrics && formatNumber(solution.metrics.totalCost), ""] as const;
   const figures = [
     [
       "Objective",
@@ -39,6 +44,7 @@ export function KeyFigures({
       solution && formatNumber(lateJobs(solution).length),
       solution && (hasDue ? `of ${formatNumber(solution.jobs.length)}` : "no due dates"),
     ],
+    ...(isCostShown ? [cost] : []),
     [
       "Generation",
       latest && formatNumber(latest.generation ?? 0),

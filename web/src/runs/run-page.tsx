@@ -16,7 +16,7 @@ import { KeyFigures } from "./key-figures";
 import { REPLAN_LABEL } from "./labels";
 import { hasDueDates, LateJobs } from "./late-jobs";
 import { LiveParameters } from "./live-parameters";
-import { MachineLoad } from "./machine-load";
+import { Loads } from "./loads";
 import { ProgressChart } from "./progress-chart";
 import { RunControls } from "./run-controls";
 import { RunLoader } from "./run-loader";
@@ -95,7 +95,7 @@ function RunDetails(snapshot: RunSnapshot): VNode {
         <div class="stack">
           {isActive(run) && <LiveParameters run={run} />}
           {solution && <Downloads problem={problem} solution={solution} />}
-          {solution && <MachineLoad solution={solution} />}
+          {solution && <Loads problem={problem} solution={solution} />}
         </div>
       </div>
     </Page>

@@ -1,0 +1,60 @@
+// The utilization of each machine and each resource, highest first.
+
+import type { VNode } from "preact";
+import { Card } from "../components/layout";
+import { ProgressBar } from "../components/progress-bar";
+import { Table } from "../components/table";
+import type { Problem } from "../gen/shopwright/v1/problem_pb";
+import type { Solution } from "../gen/shopwright/v1/schedule_pb";
+
+interface Load {
+  name: string;
+  /** Undefined for an unlimited machine, which cannot be full. */
+  utilization?: number;
+}
+
+export function Loads({ problem, solution }: { problem: Problem; solution: Solution }): VNode {
+  const machines = solution.machines.map((load, index) => ({
+    name: load.machine,
+    utilization: problem.machines[index]?.unlimited ? undefined : load.utilization,
+  }));
+  const resources = solution.resources.map((load) => ({
+    name: load.resource,
+    utilization: load.utilization,
+  }));
+  return (
+    <>
+      <LoadTable kind="Machine" loads={machines} />
+      {resources.length > 0 && <LoadTable kind="Resource" loads={resources} />}
+    </>
+  );
+}
+
+function LoadTable({ kind, loads }: { kind: string; loads: Load[] }): VNode {
+  return (
+    <Card title={`${kind} load`}>
+      <Table
+        items={loads.toSorted((a, b) => (b.utilization ?? -1) - (a.utilization ?? -1))}
+        initialRows={8}
+        columns={[
+          { title: kind, cell: (load) => load.name },
+          {
+            title: "Share of open time",
+            cell: ({ name, utilization }) =>
+              utilization === undefined ? (
+                "unlimited"
+              ) : (
+                <ProgressBar fraction={utilization} label={name} />
+              ),
+          },
+          {
+            title: "Load",
+            cell: ({ utilization }) =>
+              utilization === undefined ? "–" : `${Math.round(100 * utilization)}%`,
+            isNumber: true,
+          },
+        ]}
+      />
+    </Card>
+  );
+}
