@@ -42,6 +42,7 @@ pub const ALL: &[Example] = examples! {
     "pilkington-cb40.json", "100 windscreens for the CB40", PILKINGTON;
     "pilkington-rover-200.json", "100 windscreens for the Rover 200", PILKINGTON;
     "pump-works.json", "A made-up pump factory with shifts, setups, a crew and due dates", "invented for Shopwright";
+    "moulding-shop.json", "A made-up moulding shop with setters, moulds, skills, outside work and costs", "invented for Shopwright";
     "three-by-three.json", "Three jobs on three machines", "Gen, Cheng and Lin 2008, as given in Maqsood 2012, table 4.2";
     "bagchi.prb", "Eleven orders with a choice of plans and machines", "Bagchi et al. 1991, without setups, as given in Soares 1994, appendix C.3";
     "two-parts.prb", "Two parts with two plans each", "Soares 1994, figure 2.1";
