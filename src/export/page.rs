@@ -5,6 +5,9 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::{Report, chart, summary::printable, tables::Table};
 use crate::import::Cell;
 
+/// A table with more columns is set more tightly, so that it fits a page.
+const MAX_ROOMY_COLUMNS: usize = 9;
+
 pub fn write(report: &Report) -> Markup {
     let title = printable(&report.title);
     html! {
@@ -50,8 +53,9 @@ pub fn write(report: &Report) -> Markup {
 
 fn html_table(Table { header, rows }: &Table) -> Markup {
     let is_numeric = |column: usize| rows.iter().any(|row| matches!(row[column], Cell::Number(_)));
+    let is_wide = header.len() > MAX_ROOMY_COLUMNS;
     html! {
-        table {
+        table.wide[is_wide] {
             thead { tr { @for (column, title) in header.iter().enumerate() { th.number[is_numeric(column)] { (title) } } } }
             tbody {
                 @for row in rows {
@@ -59,6 +63,7 @@ fn html_table(Table { header, rows }: &Table) -> Markup {
                         @for cell in row {
                             @match cell {
                                 Cell::Number(number) => td.number { (number) },
+                                Cell::Date(date) if is_wide => td.date { (date.strftime("%a %F")) " " br; (date.strftime("%H:%M")) },
                                 Cell::Date(date) => td.date { (date.strftime("%a %F %H:%M")) },
                                 other => td { (printable(&other.to_string())) },
                             }

@@ -32,9 +32,11 @@ pub fn draw(
         rows.iter().max_by(|a, b| a.end().total_cmp(&b.end())).filter(|it| it.end() > start)?;
     let column =
         |time: f64| ((time - start) / (last.end() - start) * columns as f64).round() as usize;
+    // Long work outside would hide how narrow the other bars are.
+    let in_house = || rows.iter().filter(|row| !context.is_unlimited(&row.machine));
     let covered: usize =
-        rows.iter().map(|row| column(row.end()).saturating_sub(column(row.start()))).sum();
-    if covered < MIN_COLUMNS_PER_BAR * rows.len() {
+        in_house().map(|row| column(row.end()).saturating_sub(column(row.start()))).sum();
+    if covered < MIN_COLUMNS_PER_BAR * in_house().count() {
         return None;
     }
 

@@ -5,6 +5,7 @@ import json
 import zipfile
 from datetime import datetime
 from html.parser import HTMLParser
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import openpyxl
@@ -108,6 +109,26 @@ def test_the_dispatch_lists_have_dates_and_frozen_headers(tmp_path):
         assert book[machine].freeze_panes == "A2" and header[:3] == ("start", "end", "job")
         assert [it[2] for it in listed] == [row["job"] for row in rows if row["machine"] == machine]
         assert all(isinstance(it[0], datetime) and it[0] < it[1] for it in listed)
+
+
+def test_each_resource_has_a_work_list_of_its_setups_and_runs(tmp_path):
+    outputs = ["--output", tmp_path / "out.xlsx", "--output", "-"]
+    solution = json.loads(
+        succeed(BINARY, "solve", "--example", "moulding-shop", "--algorithm", "edd", *outputs)
+    )
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    loads = solution["resources"]
+    assert [row[0] for row in book["Resource load"].values][1:] == [it["resource"] for it in loads]
+    rows = solution["schedule"]["operations"]
+    for person in ("Anna", "Ben"):
+        header, *listed = book[f"Work of {person}"].values
+        assert header[:5] == ("start", "end", "task", "machine", "job")
+        assert sorted(it[2:5] for it in listed) == sorted(
+            ("setup" if row["operation"] == "mould" else "run", row["machine"], row["job"])
+            for row in rows
+            if person in row.get("resources", [])
+        )
+        assert all(first[1] <= second[0] for first, second in pairwise(listed))
 
 
 def table_of_repeated_cells(rows, columns, text):

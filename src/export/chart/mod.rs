@@ -88,7 +88,7 @@ impl Chart<'_> {
             .summary()
             .figures()
             .into_iter()
-            .filter(|(name, _)| ["makespan", "tardiness"].contains(name));
+            .filter(|(name, _)| ["makespan", "tardiness", "cost"].contains(name));
         let figures = figures.map(|(name, value)| format!("{name} {value}")).join(" · ");
         let closed = ids_of(&report.problem.machines).map(|it| self.closed_time(it)).collect_vec();
         let downtime = ids_of(&report.problem.machines)

@@ -64,6 +64,9 @@ fn comparison_with_best_rule((rule, solution): (&proto::BestRule, &proto::Soluti
         improvement if improvement < 0.0 => {
             format!("Less far past its deadlines than {best_rule}.")
         }
+        _ if solution.secondary_objective > 0.0 => {
+            format!("As good as {best_rule}, not counting the secondary objective.")
+        }
         _ => format!("As good as {best_rule}."),
     }
 }

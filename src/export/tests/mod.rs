@@ -77,7 +77,7 @@ fn the_text_chart_is_drawn_only_if_it_fits() {
         |columns| with_report(|report| text_chart::draw(report.solution, &report.context, columns));
     assert_eq!(
         draw(25).unwrap(),
-        "  saw  |[A======        |\n  mill |  [B======  [A==|\n       0                8"
+        "  saw  |[A======        |\n  mill |~~[B======  [A==|\n       0                8"
     );
     assert_eq!(draw(12), None);
 }

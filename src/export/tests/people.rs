@@ -93,7 +93,7 @@ fn the_figures_have_costs_and_resources_and_no_unlimited_bottleneck() {
                 .map(|it| &figures[it]),
             ["32", "16", "50", "press 75%", "mould 75%, <Anna> 25%, packers 25%"]
         );
-        assert_eq!(lines(report.loads())[1..], ["press,4,2,8,75,", "plater,12,0,8,,unlimited"]);
+        assert_eq!(lines(report.loads())[1..], ["press,4,2,8,75,", "plater,8,0,8,,unlimited"]);
         assert_eq!(lines(report.resource_loads())[3], "packers,8,0,32,25");
     });
 }

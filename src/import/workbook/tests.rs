@@ -162,6 +162,18 @@ fn a_fault_about_people_or_setups_names_its_row() {
         ("demands:job,operation,mode\nA,1,0", "no mode 0"),
         ("demands:job,operation,machine,mode\nA,1,mill,2", r#"mode 2 is on "saw", not "mill""#),
         ("demands:job,operation,phase\nA,1,both", r#"column C ("phase"): "both" is not a phase"#),
+        (
+            "demands:job,operation,skill,mode\nA,1,weld,2",
+            r#"sheet "demands", row 2: jobs[0].plans[0].operations[0].modes[1].demands[0]"#,
+        ),
+        (
+            "setup progress:machine,job,operation\nsaw,B,1",
+            r#"sheet "setup progress", row 2: machines[0].setup_progress.job"#,
+        ),
+        (
+            "secondary objective:total cost\n-1",
+            r#"sheet "secondary objective", row 2: secondary_objective.total_cost"#,
+        ),
         ("skills:crew,skill\nanna,weld", r#"row 2: the sheet "crews" has no "anna""#),
         ("setup progress:machine,job\nsaw,A\nsaw,A", "row 3: this machine has an earlier row"),
         ("pins:job,crews\nA,6\" vice", "has an unclosed quote"),
