@@ -63,7 +63,7 @@ fn html_table(Table { header, rows }: &Table) -> Markup {
                         @for cell in row {
                             @match cell {
                                 Cell::Number(number) => td.number { (number) },
-                                Cell::Date(date) if is_wide => td.date { (date.strftime("%a %F")) " " br; (date.strftime("%H:%M")) },
+                                Cell::Date(date) if is_wide => td.date { (date.strftime("%F")) " " br; (date.strftime("%a %H:%M")) },
                                 Cell::Date(date) => td.date { (date.strftime("%a %F %H:%M")) },
                                 other => td { (printable(&other.to_string())) },
                             }
