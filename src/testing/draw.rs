@@ -1,10 +1,11 @@
 //! Random problems that mix every feature. The first of each three has only what the graph engine
-//! takes.
+//! takes, but for an occasional [`Extra`].
 
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 
-use super::{generations, try_solve};
+use super::{extras::Extra, generations, try_solve};
 use crate::{
+    error::Faults,
     proto::{Limits, moment::Value, validate, *},
     search::Rng,
 };
@@ -29,17 +30,37 @@ impl Size {
 
 /// Always one with a schedule: what is refused, such as work that never fits, is drawn again.
 pub fn draw(seed: u64, size: Size) -> Problem {
+    attempts(seed, size).take(100).flatten().next().unwrap()
+}
+
+/// A problem that has to be drawn again.
+pub struct Rejection {
+    pub problem: Box<Problem>,
+    /// `None` if it is valid, but gets no first schedule.
+    pub faults: Option<Faults>,
+}
+
+pub fn attempts(seed: u64, size: Size) -> impl Iterator<Item = Result<Problem, Rejection>> {
+    let is_plant = !seed.is_multiple_of(3);
     let mut rng = Rng::seed_from_u64(seed);
     let size = Size { machines: rng.random_range(1..=size.machines), ..size };
     let mut draw = Draw {
         rng,
         size,
-        is_plant: !seed.is_multiple_of(3),
+        extras: Extra::of_seed(seed, is_plant),
+        is_plant,
         has_shifts: false,
         has_crews: false,
         has_due_dates: false,
     };
-    std::iter::repeat_with(|| draw.problem()).take(100).flatten().next().unwrap()
+    std::iter::repeat_with(move || draw.problem())
+}
+
+pub(super) fn first_schedule(problem: &Problem) -> Result<Schedule, Rejection> {
+    let reject = |faults| Rejection { problem: Box::new(problem.clone()), faults };
+    let valid = validate(problem, &Limits::default()).map_err(|it| reject(Some(it)))?;
+    let solved = try_solve(&valid.problem, &generations(0)).ok_or_else(|| reject(None))?;
+    Ok(solved.solution.schedule.unwrap())
 }
 
 /// With one job order, and times from 1 to 99 times `scale`; but the first is 1.
@@ -92,6 +113,7 @@ pub fn flow_line(jobs: usize, machines: usize, has_setups: bool, scale: f64) -> 
 pub(super) struct Draw {
     pub rng: Rng,
     pub size: Size,
+    pub extras: Vec<Extra>,
     is_plant: bool,
     has_shifts: bool,
     has_crews: bool,
@@ -99,7 +121,7 @@ pub(super) struct Draw {
 }
 
 impl Draw {
-    fn problem(&mut self) -> Option<Problem> {
+    fn problem(&mut self) -> Result<Problem, Rejection> {
         let has_setups = self.chance(0.5);
         [self.has_shifts, self.has_crews, self.has_due_dates] =
             [0.5, 0.4, 0.7].map(|it| self.is_plant && self.chance(it));
@@ -125,12 +147,17 @@ impl Draw {
         }
         if self.is_plant {
             problem.objective = self.sometimes(0.6, Self::objective);
-            problem = if self.chance(0.5) { self.add_floor(problem)? } else { problem };
+        }
+        self.add_extras(&mut problem);
+        if self.is_plant {
+            let has_reports = self.has(Extra::QuantityDone) || self.has(Extra::SetupProgress);
+            if self.chance(if has_reports { 0.7 } else { 0.5 }) {
+                problem = self.add_floor(problem)?;
+            }
             self.add_downtime(&mut problem);
             self.add_speeds(&mut problem);
         }
-        try_solve(&validate(&problem, &Limits::default()).ok()?.problem, &generations(0))
-            .map(|_| problem)
+        first_schedule(&problem).map(|_| problem)
     }
 
     fn machine(&mut self, index: usize, has_setups: bool) -> Machine {

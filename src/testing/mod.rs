@@ -1,9 +1,12 @@
 //! What the unit tests share.
 
 mod draw;
-mod exhaustive;
+mod extras;
+mod floor;
 pub mod fuzz;
+pub mod oracle;
 mod plant;
+mod tests;
 
 use std::time::Duration;
 
@@ -18,7 +21,8 @@ use crate::{
     },
 };
 pub use draw::{Size, draw, flow_line};
-pub use exhaustive::optimum;
+pub use floor::is_pin_of;
+use oracle::Key;
 
 pub fn from_json(json: serde_json::Value) -> proto::Problem {
     serde_json::from_value(json).unwrap()
@@ -75,6 +79,28 @@ pub fn algorithm(
 
 pub fn placement_of(problem: &Problem, row: &proto::ScheduledOperation) -> Placement {
     proto::rows::placement(problem, &proto::NameIndex::new(problem), row).ok().unwrap()
+}
+
+/// A score in the oracle's terms.
+pub fn key(score: Score) -> Key {
+    let Score { unscheduled_jobs, misses, objective, secondary, tie_break } = score;
+    assert_eq!(unscheduled_jobs, 0);
+    Key {
+        missed_deadlines: misses.count,
+        time_past: misses.time_past,
+        objective,
+        secondary_objective: secondary,
+        makespan: tie_break,
+    }
+}
+
+/// The oracle accepts the solution, with the score that the search claimed.
+pub fn assert_oracle_agrees(source: &proto::Problem, solved: &Solved, context: &str) {
+    let claimed = key(solved.outcome.progress.best);
+    match oracle::judge(source, &solved.solution) {
+        Ok(actual) => assert_eq!(claimed, actual, "{context}: {}", to_json(source)),
+        Err(fault) => panic!("{context}: {fault}: {}", to_json(source)),
+    }
 }
 
 pub fn assert_checks(problem: &Problem, schedule: Schedule, score: Score) {

@@ -2,11 +2,8 @@
 
 use rand::{RngExt, seq::IndexedRandom};
 
-use super::{
-    draw::{Draw, offset},
-    generations, try_solve,
-};
-use crate::proto::{Limits, prepare_replan, validate, *};
+use super::draw::{Draw, offset};
+use crate::proto::*;
 
 /// Each starts within a day or two of a change of its clocks, on one side or the other.
 const CLOCK_CHANGES: [(&str, &str); 5] = [
@@ -74,7 +71,7 @@ impl Draw {
         }
     }
 
-    fn period(&mut self) -> Period {
+    pub fn period(&mut self) -> Period {
         let start = 3.0 * self.time() - 5.0;
         Period { start: Some(offset(start)), end: Some(offset(start + self.time())) }
     }
@@ -113,43 +110,5 @@ impl Draw {
             plan_changes: weight(),
             ..Default::default()
         }
-    }
-
-    /// A schedule in force, part of which has happened, not quite as planned; and a planner's pins.
-    pub fn add_floor(&mut self, problem: Problem) -> Option<Problem> {
-        let limits = Limits::default();
-        let baseline = try_solve(&validate(&problem, &limits).ok()?.problem, &generations(0))?
-            .solution
-            .schedule?;
-        let rows = baseline.operations.clone();
-        let now = self.sometimes(0.7, Self::moment);
-        let mut problem = prepare_replan(problem, Some(baseline), now, &limits).ok()?;
-        let started = std::mem::take(&mut problem.pins);
-        for row in rows {
-            let is_row = |pin: &&Pin| {
-                (&pin.job, pin.lot, &pin.operation) == (&row.job, row.lot, &row.operation)
-            };
-            let end = self.sometimes(0.2, |draw| offset(row.end() + draw.time() / 2.0));
-            match started.iter().find(is_row) {
-                Some(pin) => problem.pins.push(Pin { end: end.or(pin.end), ..pin.clone() }),
-                None if self.chance(0.4 / (self.size.machines as f64)) => {
-                    let start = Some(offset(row.start() + self.time() - 2.0));
-                    let ScheduledOperation { job, lot, plan, operation, machine, .. } = row;
-                    problem.pins.push(Pin {
-                        job,
-                        lot,
-                        plan,
-                        operation,
-                        machine,
-                        start,
-                        end,
-                        ..Default::default()
-                    });
-                }
-                None => {}
-            }
-        }
-        problem.baseline = problem.baseline.filter(|_| self.chance(0.7));
-        Some(problem)
     }
 }

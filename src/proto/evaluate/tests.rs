@@ -124,7 +124,8 @@ impl<'a> Corruption<'a> {
                 let plans = &problem.plans
                     [problem.lots[problem.operations[self.operation].lot].plans.indexes()];
                 let plan = plans.iter().find(|plan| *plan.name != row.plan)?.name.to_string();
-                self.rows.push(Row { plan, operation: "1".into(), ..row });
+                let (operation, resources) = ("1".into(), Vec::new());
+                self.rows.push(Row { plan, operation, mode: 0, resources, ..row });
             }
             ViolationKind::WrongMachine => {
                 let is_eligible = |machine| {

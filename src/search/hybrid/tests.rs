@@ -90,15 +90,16 @@ fn the_graph_engine_shortens_the_makespan_without_missing_a_deadline() {
     let job = |id, first, second| json!({"id": id, "plans": [{"operations": [step("a", first), step("b", second)]}]});
     let mut jobs = [job("urgent", 5, 1), job("x", 4, 3), job("y", 1, 5)];
     jobs[0]["deadline"] = json!({"offset": 6});
-    let problem = model(&from_json(json!({"machines": [{"id": "a"}, {"id": "b"}], "jobs": jobs})));
+    let source = from_json(json!({"machines": [{"id": "a"}, {"id": "b"}], "jobs": jobs}));
+    let problem = model(&source);
     let shop = Shop::new(&problem);
     let start = shop.individual(problem.operations.iter().map(|it| it.modes.first()).collect());
     let engine = crate::search::graph::GraphEngine::new(&shop).unwrap();
     let improved =
         engine.improve(&start, &mut Rng::seed_from_u64(1), &mut Budget::uninterruptible(50));
     assert_eq!(
-        (start.score.objective, improved.score.objective, improved.score),
-        (17.0, 14.0, optimum(&problem))
+        (start.score.objective, improved.score.objective, Some(key(improved.score))),
+        (17.0, 14.0, oracle::optimum(&source))
     );
     assert_checks(&problem, shop.schedule(&improved), improved.score);
 }

@@ -158,7 +158,7 @@ fn without_unsupported_features(mut plant: proto::Problem, keeps_choices: bool) 
     plant.pins.clear();
     plant.jobs.iter_mut().for_each(|job| job.deadline = None);
     for machine in &mut plant.machines {
-        (machine.calendar, machine.downtime) = Default::default();
+        (machine.calendar, machine.downtime, machine.setup_progress) = Default::default();
     }
     let own = plant.jobs.iter_mut().map(|job| &mut job.plans);
     for plans in own.chain(plant.parts.iter_mut().map(|part| &mut part.plans)) {
