@@ -348,12 +348,6 @@ mod tests {
             (operation, "setupNeedsLot", json!(true), SetupNeedsLot),
             ("/jobs/0/plans/0/operations/0/modes/0", "setupDuration", json!(1), OwnSetups),
             ("/machines/0", "unlimited", json!(true), Unlimited),
-            (
-                "/machines/0",
-                "setupProgress",
-                json!({"job": "x", "operation": "1", "workDone": 1}),
-                SetupProgress,
-            ),
             ("/resources/0", "freeInPauses", json!(true), FreeInPauses),
             ("", "secondaryObjective", json!({"totalFlowTime": 1}), SecondaryObjective),
         ] {

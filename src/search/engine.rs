@@ -44,6 +44,15 @@ pub struct CostModel {
     pub min_offspring: f64,
     /// The number of generations with no better schedule after which the search has converged.
     pub stall_limit: u32,
-    /// True if each offspring can improve one [section](Budget::section) of a schedule.
-    pub can_split_schedule: bool,
+    pub sections: Sections,
+}
+
+/// How the offspring of one schedule can each improve a [section](Budget::section) of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sections {
+    None,
+    /// Each has an equal share of the sequence, and keeps to it.
+    ByPosition,
+    /// Each has an equal share of the cost of delay, so the sections have no fixed ends.
+    ByCost,
 }

@@ -43,7 +43,7 @@ impl Checker<'_> {
         demand: &Demand,
     ) -> Option<ResourceId> {
         let (problem, resource) = (self.problem, demand.resource(&placement.assignees));
-        if demand.phase == Phase::Setup && setup.window.is_none() {
+        if demand.phase == Phase::Setup && setup.window.is_none() && resource.is_none() {
             return None;
         }
         if let Provider::Skilled { skill, .. } = demand.provider {

@@ -75,7 +75,7 @@ impl<'a> Validator<'a> {
                 Reason::Conflict,
                 "its staffing has calendars of its own; remove this one".into(),
             ),
-            ..=MAX_STAFFING_ENTRIES => return,
+            1..=MAX_STAFFING_ENTRIES => return,
             _ => (
                 "staffing",
                 Reason::OverLimit,

@@ -365,6 +365,7 @@ impl<'a> CostEvaluator<'a> {
 
     /// Adds what an operation and its `setup` cost in money, by leaving the baseline, or by keeping a
     /// pin waiting.
+    #[inline]
     pub fn add_operation(
         &self,
         mode: &Mode,
@@ -391,7 +392,9 @@ impl<'a> CostEvaluator<'a> {
         } else if !problem.baseline.is_empty() && problem.is_plan_change(operation) {
             add(|it| it.plan_changes, 1.0);
         }
-        if let Some(deadline) = self.problem.operations[operation].pin_deadline {
+        if !problem.pins.is_empty()
+            && let Some(deadline) = problem.operations[operation].pin_deadline
+        {
             terms.add_miss(ready - deadline, 1.0);
         }
     }

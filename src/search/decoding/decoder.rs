@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     model::{
-        calendars::{FOREVER, Window},
+        calendars::{FOREVER, Span, Window},
         *,
     },
     search::sequence::SequenceDecoder,
@@ -77,6 +77,14 @@ struct PassTime {
     time: Ticks,
 }
 
+/// What an operation's [`Timing`] does not say.
+#[derive(Clone, Copy)]
+struct Details {
+    setup_work: Ticks,
+    setup: Option<Window>,
+    assignees: Assignees,
+}
+
 pub struct Decoder<'a> {
     pub shop: &'a Shop<'a>,
     pub costs: &'a CostEvaluator<'a>,
@@ -86,8 +94,8 @@ pub struct Decoder<'a> {
     pub not_before: Vec<Ticks>,
     /// False while a rule builds a sequence, which is mended afterwards if a tool cannot stay mounted.
     pub keeps_tools_mounted: bool,
-    /// Of the last operation that took the general case.
-    last_fit: Option<Fit>,
+    /// Of the last operation that left the fast path.
+    details: Option<Details>,
     pass: u64,
     /// The position at which this pass began.
     pass_start: usize,
@@ -120,7 +128,7 @@ impl<'a> Decoder<'a> {
             current,
             not_before,
             keeps_tools_mounted: true,
-            last_fit: None,
+            details: None,
             pass: 1,
             pass_start: 0,
             lots_ready,
@@ -165,18 +173,20 @@ impl<'a> Decoder<'a> {
     /// Places an operation. Returns its placement, and the working time of its setup.
     pub fn place_in_full(&mut self, mode: ModeId) -> (Placement, Ticks) {
         let (problem, data) = (self.shop.problem, &self.shop.modes[mode]);
-        let setup = self.shop.setup_before(data, &self.state.machines[data.machine]);
-        self.last_fit = None;
+        let machine = &self.state.machines[data.machine];
+        let setup_work =
+            if data.occupies_machine { self.shop.setup_before(data, machine) } else { 0 };
+        self.details = None;
         let timing @ Timing { start, end, .. } = self.place(mode);
         self.current.timings[data.operation] = timing;
-        match (self.last_fit, problem.pin(data.operation)) {
-            (Some(fit), _) => (fit.placement, fit.setup),
-            (None, Some(pin)) => (pin.placement, 0),
-            (None, None) => {
-                let placement = Placement::of(&problem.modes[mode], Window { start, end });
-                (placement, if data.occupies_machine { setup } else { 0 })
-            }
-        }
+        let Details { setup_work, setup, assignees } =
+            self.details.unwrap_or(Details { setup_work, setup: None, assignees: Assignees::NONE });
+        let placement = Placement {
+            setup,
+            assignees,
+            ..Placement::of(&problem.modes[mode], Window { start, end })
+        };
+        (problem.pin(data.operation).map_or(placement, |pin| pin.placement), setup_work)
     }
 
     /// Places an operation, and makes it part of the current schedule.
@@ -218,10 +228,13 @@ impl<'a> Decoder<'a> {
             return (earliest, 0);
         }
         let setup = self.shop.setup_before(data, &machine);
-        let end = match data.fast_fit(earliest, &machine, setup) {
-            Some((_, end)) => end,
-            None => self.fit(mode).placement.end,
+        let simple = || {
+            self.shop
+                .simple_fit(data, earliest, &machine, setup, &self.state.resources)
+                .map(|it| it.run.end)
         };
+        let end = data.fast_fit(earliest, &machine, setup).map(|(_, end)| end).or_else(simple);
+        let end = end.unwrap_or_else(|| self.fit(mode).placement.end);
         (end, setup + data.duration)
     }
 
@@ -292,31 +305,19 @@ impl<'a> Decoder<'a> {
         }
         let DecoderState { machines, resources, .. } = &mut self.state;
         let machine = &mut machines[data.machine];
-        if data.is_plain {
-            let (earliest, setup) = (
-                earliest.max(shop.units_free_from(data, resources)),
-                shop.setup_before(data, machine),
-            );
-            if let Some((start, end)) = data.fit_before_closing(earliest, machine, setup) {
-                (machine.free, machine.setup_state) = (end, data.setup_state);
-                for demand in shop.unit_demands(data) {
-                    shop.pools[demand.resource].take_units(
-                        resources,
-                        demand.amount,
-                        Window { start, end },
-                    );
-                }
-                return (start, end, setup);
-            }
+        let setup_work = shop.setup_before(data, machine);
+        if let Some(fit) = shop.simple_fit(data, earliest, machine, setup_work, resources) {
+            let Span { start, end, open_until } = fit.run;
+            *machine =
+                MachineState { free: end, open_until, setup_state: data.setup_state, ..*machine };
+            fit.take_resources(shop, data, resources);
+            self.details = Some(Details { setup_work, setup: fit.setup, assignees: fit.assignees });
+            return (start, end, setup_work);
         }
-        let fit = self.last_fit.insert(shop.fit(
-            mode,
-            arrival,
-            *machine,
-            resources,
-            self.keeps_tools_mounted,
-        ));
-        *machine = fit.machine;
+        let fit = shop.fit(mode, arrival, *machine, resources, self.keeps_tools_mounted);
+        let Placement { setup, assignees, .. } = fit.placement;
+        (*machine, self.details) =
+            (fit.machine, Some(Details { setup_work: fit.setup, setup, assignees }));
         if fit.placement.start < NEVER {
             problem.for_each_hold(
                 &problem.modes[mode],

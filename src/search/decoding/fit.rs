@@ -1,5 +1,5 @@
 //! When one operation can run, given the state of the machines and resources: a fast path for the
-//! usual case, and the general case with calendars, resources and pins.
+//! usual case, and the general case. [`super::simple_fit`] lies between the two.
 
 use super::{
     fixed_work::PinBooking,
@@ -56,8 +56,8 @@ impl ModeData {
         self.fit_before_closing(earliest, machine, setup).filter(|_| self.has_fast_path)
     }
 
-    /// The same for any plain mode, which must have its resources and its job's predecessors by
-    /// `earliest`. For any other mode that keeps its machine's hours, it is a lower bound.
+    /// The same for any mode that keeps its machine's hours, if it has its resources and its job's
+    /// predecessors by `earliest`.
     #[inline(always)]
     pub fn fit_before_closing(
         &self,
@@ -118,7 +118,7 @@ impl Shop<'_> {
             return Fit { placement, setup: 0, added_setups: 0, mounted_since: None, machine };
         }
         let between = |from, to| self.setups.between(data.machine, from, to);
-        let needs_lot = !data.is_plain && problem.operations[data.operation].setup_needs_lot;
+        let needs_lot = !data.is_simple && problem.operations[data.operation].setup_needs_lot;
         loop {
             let setup = self.setup_before(data, &machine);
             let stays_mounted = keeps_tools_mounted

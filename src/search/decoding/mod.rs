@@ -15,6 +15,7 @@ mod recent_levels;
 mod resource_pool;
 mod right_shift;
 mod shop;
+mod simple_fit;
 mod snapshots;
 mod tardiness_cost;
 mod unit_groups;

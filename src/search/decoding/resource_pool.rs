@@ -129,6 +129,12 @@ impl ResourcePool {
         }
     }
 
+    /// For a resource with no pins or staffing: if too little is free in a window, when that ends.
+    #[inline]
+    pub fn end_of_shortage(&self, state: &[Slot], window: Window, amount: i64) -> Option<Ticks> {
+        self.end_of_own_excess(state, window, self.capacity - amount)
+    }
+
     /// As [`Occupancy::end_of_excess`], but without the pins.
     #[inline]
     fn end_of_own_excess(&self, state: &[Slot], window: Window, most: i64) -> Option<Ticks> {

@@ -7,6 +7,7 @@ use super::{
     fit::FAST_PATH_SUPPORTED,
     fixed_work::{FixedWork, PinBooking},
     resource_pool::ResourcePool,
+    simple_fit::SimpleDemands,
 };
 use crate::{
     model::*,
@@ -36,10 +37,9 @@ pub struct ModeData {
     pub occupies_machine: bool,
     /// True if it occupies its machine, and nothing that it names is ever closed while that is open.
     pub keeps_machine_hours: bool,
-    /// True if it keeps its machine's hours, and waits only for its lot, its machine and its
-    /// [unit demands](Shop::unit_demands).
-    pub is_plain: bool,
-    /// True if it is plain, and waits only for its own lot and its machine.
+    /// True if it keeps those hours in its setup too, and that does not wait for the lot.
+    pub is_simple: bool,
+    /// True if it is simple, and waits only for its own lot and its machine.
     pub has_fast_path: bool,
     /// True if it takes time, and has unit demands.
     pub has_unit_demands: bool,
@@ -97,6 +97,8 @@ pub struct Shop<'a> {
     pub pools: Vec<ResourcePool>,
     /// By list of demands.
     unit_demands: Vec<Box<[UnitDemand]>>,
+    /// By list of demands.
+    pub(super) simple_demands: Vec<Option<SimpleDemands>>,
     /// Whether operations have costs of their own: in money, through a baseline, or through a pin
     /// that waits for them.
     pub has_operation_costs: bool,
@@ -137,6 +139,11 @@ impl<'a> Shop<'a> {
                 .demand_lists
                 .iter()
                 .map(|list| list.iter().filter_map(unit_demand).collect())
+                .collect(),
+            simple_demands: problem
+                .demand_lists
+                .iter()
+                .map(|it| SimpleDemands::of(problem, &pools, it))
                 .collect(),
             pools,
             has_operation_costs: counts_cost
@@ -189,10 +196,8 @@ impl<'a> Shop<'a> {
         let keeps_machine_hours =
             occupies_machine && mode.availability == problem.machines[machine].availability;
         let unit_demands = &self.unit_demands[demands];
-        let is_plain = keeps_machine_hours
-            && !setup_needs_lot
-            && unit_demands.len() == problem.demands(mode).len()
-            && unit_demands.iter().all(|demand| !self.pools[demand.resource].has_pins());
+        let is_simple =
+            keeps_machine_hours && mode.setup_availability == mode.availability && !setup_needs_lot;
         // The rest of an operation must take its first part's place in the one job order.
         let may_be_rest = problem.same_job_order && !problem.first_parts.is_empty();
         ModeData {
@@ -207,8 +212,8 @@ impl<'a> Shop<'a> {
             setup_state: self.setups.state_for(id),
             demands,
             occupies_machine,
-            is_plain,
-            has_fast_path: is_plain
+            is_simple,
+            has_fast_path: is_simple
                 && !may_be_rest
                 && !waits_for_predecessors
                 && problem.features_of_mode(mode).all(|it| FAST_PATH_SUPPORTED.contains(&it)),

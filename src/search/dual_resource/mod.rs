@@ -15,7 +15,7 @@ mod tests;
 use super::{
     Budget, Engine, Rng,
     decoding::{Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
     relaxation::Relaxation,
     sequence,
     setup_times::SetupTimes,
@@ -180,7 +180,7 @@ impl Engine for DualResourceEngine<'_> {
             iterations_per_initial_member: 0.0,
             min_offspring: PARAMETERS.min_offspring,
             stall_limit: self.shop.operation_count as u32 / PARAMETERS.stall_limit_divisor,
-            can_split_schedule: false,
+            sections: Sections::None,
         }
     }
 }

@@ -15,7 +15,7 @@ mod tabu;
 use super::{
     Budget, Engine, Rng,
     decoding::{Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
     relaxation::Relaxation,
     sequence,
     setup_times::SetupTimes,
@@ -147,7 +147,7 @@ impl Engine for GraphEngine<'_> {
         CostModel {
             iterations_per_second: PARAMETERS.nodes_per_second / nodes_per_iteration / slowdown,
             iterations_per_offspring: PARAMETERS.iterations_per_operation * operations / slowdown,
-            can_split_schedule,
+            sections: if can_split_schedule { Sections::ByPosition } else { Sections::None },
             min_offspring: if can_split_schedule {
                 PARAMETERS.min_split_offspring
             } else {

@@ -37,7 +37,10 @@ pub fn suited_to<'a>(shop: &'a Shop<'a>) -> Vec<Box<dyn Engine + 'a>> {
         boxed(NonDelayEngine::new(shop)),
         boxed(graph),
     ];
-    let general = needs_general_engines
-        .then(|| [boxed(ReinsertionEngine::new(shop)), boxed(Some(TimelineEngine::new(shop)))]);
+    let general = needs_general_engines.then(|| {
+        let reinsertion = ReinsertionEngine::new(shop);
+        let needs_timeline = !reinsertion.as_ref().is_some_and(ReinsertionEngine::is_enough);
+        [boxed(reinsertion), boxed(needs_timeline.then(|| TimelineEngine::new(shop)))]
+    });
     special.into_iter().chain(general.into_iter().flatten()).flatten().collect()
 }

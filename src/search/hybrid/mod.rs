@@ -4,6 +4,7 @@
 mod engines;
 mod parameters;
 mod portfolio;
+mod sections;
 mod sizing;
 #[cfg(test)]
 mod tests;
@@ -14,8 +15,8 @@ use rand::RngExt;
 use super::{
     Budget, Engine, Generation, IterationLimit, Member, Method, Options, Rng, Sizing,
     decoding::{Individual, Shop},
-    engine::CostModel,
-    sequence, tidy,
+    engine::{CostModel, Sections},
+    tidy,
 };
 use crate::model::{Schedule, Score};
 use parameters::PARAMETERS;
@@ -162,7 +163,7 @@ impl<'a> Hybrid<'a> {
             (1, [only]) => {
                 let engine = self.portfolio.assign(1)[0];
                 let engines = vec![engine; sizes.offspring];
-                if self.portfolio.cost_model(engine).can_split_schedule {
+                if self.portfolio.cost_model(engine).sections != Sections::None {
                     return self.improve_in_sections(only, &engines, seconds, generation);
                 }
                 engines
@@ -183,8 +184,7 @@ impl<'a> Hybrid<'a> {
     }
 
     /// For a population of one: each offspring improves its own section of the schedule, so more
-    /// cores still help. The joined schedule survives even if it is a little worse, since it has
-    /// the gains of all sections and the next generation soon repairs the joins.
+    /// cores still help.
     fn improve_in_sections(
         &mut self,
         Member { chromosome: parent, score }: &Member<Individual>,
@@ -197,20 +197,14 @@ impl<'a> Hybrid<'a> {
             budget.section = (index, count);
             (parent.clone(), [*score; 2])
         });
-        let joined = generation.make_in_parallel(1, IterationLimit::NONE, |_, _, _| {
-            let sections = offspring.iter().map(|(member, _)| member.chromosome.clone());
-            let join = |(_, early): (usize, Individual), (index, late): (usize, Individual)| {
-                let parents = [&early.sequence, &late.sequence];
-                let sequence = sequence::splice(shop.problem, parents, index as f32 / count as f32);
-                (index, shop.individual_with(sequence, early.not_before))
-            };
-            member(sections.enumerate().reduce(join).map_or_else(|| parent.clone(), |(_, it)| it))
-        });
-        let credited = |joined: Member<_>| {
-            let engine = (joined.score < *score).then_some(engines[0]);
-            (joined, engine)
+        let offspring = offspring.into_iter().map(|(member, _)| member.chromosome).collect_vec();
+        let joined = match self.portfolio.cost_model(engines[0]).sections {
+            Sections::ByCost => sections::join_at_best_cuts(shop, offspring, generation),
+            _ => sections::join_evenly(shop, &offspring, generation),
         };
-        self.survivors(joined.into_iter().map(credited).collect(), 1, 0.0)
+        let joined = member(joined.unwrap_or_else(|| parent.clone()));
+        let engine = (joined.score < *score).then_some(engines[0]);
+        self.survivors(vec![(joined, engine)], 1, 0.0)
     }
 
     /// Makes an offspring with each of `engines`. `start` returns the individual to improve, and

@@ -12,6 +12,11 @@ pub struct HybridParameters {
     /// The lowest stall limit, in generations, whatever the engines' cost models say.
     pub min_stall_limit: u32,
 
+    /// The most places at which two offspring are tried joined, if their sections have no fixed ends.
+    pub max_cuts: usize,
+    /// There are fewer if those would have more operations than this in all.
+    pub max_operations_in_joins: usize,
+
     // The engines' shares; see `portfolio.rs`.
     /// The credit that the most specialised engine starts with.
     pub first_prior: f64,
@@ -60,6 +65,9 @@ pub const PARAMETERS: HybridParameters = HybridParameters {
     min_constructed: 2,
     general_member_period: 4,
     min_stall_limit: 12,
+
+    max_cuts: 16,
+    max_operations_in_joins: 100_000,
 
     first_prior: 0.5,
     other_prior: 0.2,

@@ -3,7 +3,10 @@
 use std::time::Duration;
 
 use super::parameters::PARAMETERS;
-use crate::search::{Generation, IterationLimit, Options, engine::CostModel};
+use crate::search::{
+    Generation, IterationLimit, Options,
+    engine::{CostModel, Sections},
+};
 
 /// Lengths are in seconds of one core, which are the same for all engines. Without a time limit
 /// they are only nominal: each engine's estimated speed turns them into iterations.
@@ -39,7 +42,8 @@ impl Sizes {
         let useful_seconds = model.iterations_per_offspring / model.iterations_per_second;
         let affordable = (all_seconds / useful_seconds / PARAMETERS.generations_per_member).sqrt();
         let affordable = affordable.clamp(1.0, max_population).round() as usize;
-        let splits = model.can_split_schedule && affordable < PARAMETERS.min_unsplit_population;
+        let splits = model.sections == Sections::ByPosition
+            && affordable < PARAMETERS.min_unsplit_population;
         let population =
             options.parameters.population.unwrap_or(if splits { 1 } else { affordable });
         // A multiple of the threads, so that none is idle at the end of a generation.

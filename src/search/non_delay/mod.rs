@@ -14,7 +14,7 @@ mod tests;
 use super::{
     Budget, Engine, Rng,
     decoding::{CostEvaluator, Decoder, Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
 };
 use crate::model::Feature::{self, *};
 use parameters::PARAMETERS;
@@ -65,7 +65,7 @@ impl Engine for NonDelayEngine<'_> {
             iterations_per_initial_member: 0.0,
             min_offspring: PARAMETERS.min_offspring,
             stall_limit: self.shop.operation_count as u32 / PARAMETERS.stall_limit_divisor,
-            can_split_schedule: false,
+            sections: Sections::None,
         }
     }
 }

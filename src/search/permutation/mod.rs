@@ -19,7 +19,7 @@ use rand::RngExt;
 use super::{
     Budget, Engine, Rng,
     decoding::{Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
     order,
     relaxation::Relaxation,
     sequence::{self, Sequence},
@@ -197,7 +197,7 @@ impl Engine for PermutationEngine<'_> {
                 / (operations + PARAMETERS.job_overhead_operations * jobs)
                 / slowdown,
             iterations_per_offspring: PARAMETERS.offspring_iterations_per_job_pair * jobs * jobs,
-            can_split_schedule: false,
+            sections: Sections::None,
             min_offspring: PARAMETERS.min_offspring,
             iterations_per_initial_member: self
                 .beam_search

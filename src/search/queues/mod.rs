@@ -10,7 +10,7 @@ mod queue;
 use super::{
     Budget, Engine, Rng,
     decoding::{Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
     relaxation::{LotCost, Relaxation},
 };
 use crate::model::{Feature::*, *};
@@ -96,7 +96,7 @@ impl Engine for QueueEngine<'_> {
             iterations_per_offspring: PARAMETERS.iterations_per_lot_pair * lots * lots,
             iterations_per_initial_member: 0.0,
             stall_limit: lots as u32 / PARAMETERS.stall_limit_divisor,
-            can_split_schedule: false,
+            sections: Sections::None,
             min_offspring: PARAMETERS.min_offspring,
         }
     }

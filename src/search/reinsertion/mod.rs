@@ -18,7 +18,7 @@ mod window;
 use super::{
     Budget, Engine, Rng,
     decoding::{CostEvaluator, Decoder, Focus, Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
     sequence::Sequence,
 };
 use crate::model::{Feature::*, *};
@@ -44,6 +44,16 @@ impl<'a> ReinsertionEngine<'a> {
         shop.features.are_within(SUPPORTED).then(|| Self { shop, window_size: window::size(shop) })
     }
 
+    /// True for the tardiness of a large plant. Small moves gain quickly there at first, which wins them
+    /// offspring that they can no longer use.
+    pub fn is_enough(&self) -> bool {
+        let objective = &self.shop.problem.objective;
+        self.window_size < usize::MAX
+            && objective.weights.total_tardiness > 0.0
+            && objective.counted.makespan == 0.0
+            && !objective.rewards_waiting()
+    }
+
     /// A window's gain is only an estimate, so it is kept only if the whole sequence gains too.
     fn improve_windows(
         &self,
@@ -53,8 +63,11 @@ impl<'a> ReinsertionEngine<'a> {
         budget: &mut Budget,
     ) -> Sequence {
         let costs = timetable.costs;
-        let iterations =
-            (PARAMETERS.iterations_per_window_operation * self.window_size as f64) as u32;
+        let per_operation = match self.is_enough() {
+            true => PARAMETERS.short_iterations_per_window_operation,
+            false => PARAMETERS.iterations_per_window_operation,
+        };
+        let iterations = (per_operation * self.window_size as f64) as u32;
         let mut energy = timetable.open_whole(&sequence);
         let mut best = (
             costs.score_key(timetable.terms()),
@@ -62,7 +75,7 @@ impl<'a> ReinsertionEngine<'a> {
             timetable.decoder.not_before.clone(),
         );
         while budget.left() > 0 {
-            let positions = timetable.draw_window(self.window_size, rng);
+            let positions = timetable.draw_window(self.window_size, budget.section, rng);
             let (old_key, old_not_before) =
                 (costs.score_key(timetable.terms()), timetable.decoder.not_before.clone());
             timetable.narrow(&sequence, positions.clone());
@@ -135,8 +148,12 @@ impl Engine for ReinsertionEngine<'_> {
                 * windows,
             iterations_per_initial_member: 0.0,
             stall_limit: operations as u32 / PARAMETERS.stall_limit_divisor,
-            can_split_schedule: false,
-            min_offspring: PARAMETERS.min_offspring,
+            sections: if self.is_enough() { Sections::ByCost } else { Sections::None },
+            min_offspring: if self.is_enough() {
+                PARAMETERS.min_split_offspring
+            } else {
+                PARAMETERS.min_offspring
+            },
         }
     }
 }

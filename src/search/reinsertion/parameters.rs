@@ -70,6 +70,9 @@ pub struct ReinsertionParameters {
     pub window_guidance: f64,
     /// The iterations in one visit to a window, for each of its operations.
     pub iterations_per_window_operation: f64,
+    /// Replaces that where the engine is enough. Late work is all along such a sequence, and many short
+    /// visits reach more of it.
+    pub short_iterations_per_window_operation: f64,
 
     // The cost model.
     /// `iterations per second = operations_per_second / (window size + overhead_operations)`
@@ -82,6 +85,8 @@ pub struct ReinsertionParameters {
     pub stall_limit_divisor: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
+    /// Replaces that where the engine is enough, since each generation joins its offspring's gains.
+    pub min_split_offspring: f64,
 }
 
 /// In a replan, few lots move but they move far, and every operation that they push has a cost.
@@ -136,10 +141,12 @@ pub const PARAMETERS: ReinsertionParameters = ReinsertionParameters {
     max_exit_gain: 0.5,
     window_guidance: 0.5,
     iterations_per_window_operation: 3.0,
+    short_iterations_per_window_operation: 1.0,
 
     operations_per_second: 1.2e7,
     overhead_operations: 100.0,
     iterations_per_operation: 12.0,
     stall_limit_divisor: 16,
     min_offspring: 30.0,
+    min_split_offspring: 80.0,
 };

@@ -208,11 +208,17 @@ impl Placing<'_> {
             (earliest, position) = self
                 .with_resources(earliest.max(gap.machine.free + setup), position..last_position);
         }
-        let (start, end) =
-            data.fit_before_closing(earliest, &gap.machine, setup).unwrap_or_else(|| {
+        let idle = &insertion.idle.resources;
+        let simple = || {
+            shop.simple_fit(data, earliest, &gap.machine, setup, idle)
+                .map(|it| (it.run.start, it.run.end))
+        };
+        let (start, end) = data
+            .fit_before_closing(earliest, &gap.machine, setup)
+            .or_else(simple)
+            .unwrap_or_else(|| {
                 let arrival = Arrival { lot: parent.ready, not_before: earliest };
-                let fit =
-                    shop.fit(self.mode, arrival, gap.machine, &insertion.idle.resources, false);
+                let fit = shop.fit(self.mode, arrival, gap.machine, idle, false);
                 (fit.placement.start, fit.placement.end)
             });
         let (ready, working_end) = (data.delay.ready_after(end), costs.clock.working(end));

@@ -234,6 +234,8 @@ impl<'a> Timetable<'a> {
             self.next_in_lot[lot] = exit;
         }
         let (shop, costs) = (self.shop, self.costs);
+        let has_own_delay_costs =
+            !shop.problem.baseline.is_empty() || !shop.problem.pins.is_empty();
         for (position, &mode) in sequence.iter().enumerate().rev() {
             let (data, id) = (&shop.modes[mode], position as NodeId);
             let Timing { start, end, ready } = self.nodes[position].timing;
@@ -258,7 +260,7 @@ impl<'a> Timetable<'a> {
             if data.has_unit_demands {
                 cost = self.with_resources(cost, data, id, working_end);
             }
-            if shop.has_operation_costs && data.duration > 0 {
+            if has_own_delay_costs && data.duration > 0 {
                 let own = costs.operation_delay_cost(data.operation, start, ready);
                 cost = cost.and(own, costs.per_typical_delay);
             }

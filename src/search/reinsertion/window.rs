@@ -52,14 +52,21 @@ impl Timetable<'_> {
     }
 
     /// Draws a window of the whole sequence, most often around work whose delay is dear.
-    pub fn draw_window(&self, size: usize, rng: &mut Rng) -> Range<usize> {
+    /// `section` is an index and a count, which divide the sequence into parts of equal weight.
+    pub fn draw_window(
+        &self,
+        size: usize,
+        (index, count): (usize, usize),
+        rng: &mut Rng,
+    ) -> Range<usize> {
         let base = PARAMETERS.base_window_weight * self.costs.cost_per_tick;
         let now = self.shop.problem.now;
         let weights = self.nodes[..self.length].iter().map(|node| match node.timing.start < now {
             true => 0.0,
             false => node.delay_cost.rate + base,
         });
-        let mut draw = rng.random::<f64>() * weights.clone().sum::<f64>();
+        let mut draw =
+            (index as f64 + rng.random::<f64>()) / count as f64 * weights.clone().sum::<f64>();
         let middle = weights.clone().position(|weight| {
             draw -= weight;
             draw < 0.0

@@ -13,7 +13,7 @@ use rand::RngExt;
 use super::{
     Budget, Engine, Rng,
     decoding::{Individual, Shop},
-    engine::CostModel,
+    engine::{CostModel, Sections},
     order::{self, Order},
     relaxation::Relaxation,
     temperature::allowed_rise,
@@ -120,7 +120,7 @@ impl Engine for StageEngine<'_> {
             iterations_per_offspring: PARAMETERS.iterations_per_lot * lots as f64,
             iterations_per_initial_member: 0.0,
             stall_limit: lots as u32 / PARAMETERS.stall_limit_divisor,
-            can_split_schedule: false,
+            sections: Sections::None,
             min_offspring: PARAMETERS.min_offspring,
         }
     }

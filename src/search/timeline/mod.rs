@@ -15,7 +15,7 @@ mod verify;
 use super::{
     Budget, Engine, Rng,
     decoding::{CostEvaluator, Decoder, Focus, Individual, RightShift, Shop, group_by_lot},
-    engine::CostModel,
+    engine::{CostModel, Sections},
 };
 use incremental::IncrementalEvaluator;
 use neighbourhood::Neighbourhood;
@@ -89,7 +89,7 @@ impl Engine for TimelineEngine<'_> {
                 / resources,
             iterations_per_offspring: speed.iterations_per_operation * operations,
             iterations_per_initial_member: 0.0,
-            can_split_schedule: false,
+            sections: Sections::None,
             min_offspring: speed.min_offspring,
             stall_limit,
         }

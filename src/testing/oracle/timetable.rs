@@ -86,7 +86,7 @@ impl<'a> Timetable<'a> {
 
     /// When its setup may start, on a machine that is free from `free` on.
     pub fn earliest_setup(&self, operation: &Operation, free: Ticks) -> Option<Ticks> {
-        match operation.source.setup_needs_lot {
+        match operation.source.setup_needs_lot && operation.fixed().is_none() {
             true => Some(free.max(self.arrival(operation)?)),
             false => Some(free),
         }

@@ -18,7 +18,7 @@ use crate::{
     search::{
         Budget, Engine, Rng,
         decoding::{Individual, Shop},
-        engine::CostModel,
+        engine::{CostModel, Sections},
         order::{self, Order},
         relaxation::Relaxation,
         sequence,
@@ -144,7 +144,7 @@ impl Engine for LineEngine<'_> {
                 0.0
             },
             stall_limit: self.line.jobs as u32,
-            can_split_schedule: false,
+            sections: Sections::None,
             min_offspring: PARAMETERS.min_offspring,
         }
     }
