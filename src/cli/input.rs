@@ -56,22 +56,18 @@ impl ProblemArgs {
         notes.iter().for_each(|note| output::note(note));
         input.origins = origins;
         problem.same_job_order = self.same_job_order.unwrap_or(problem.same_job_order);
-        if let Some(now) = &self.now {
-            problem.now = Some(
-                hints
-                    .moment(now, &problem)
-                    .map_err(|remedy| Failure::Input(format!("--now: {remedy}")))?,
-            );
-        }
+        let now = self.now.as_ref().map(|now| hints.moment(now, &problem)).transpose();
+        let now = now.map_err(|remedy| Failure::Input(format!("--now: {remedy}")))?;
         if let Some(path) = &self.baseline {
             let baseline = Input::read(path)?.file().solution(limits)?.schedule;
             let baseline = baseline.ok_or(Failure::Input(format!(
                 "--baseline: {} holds no schedule",
                 path.display()
             )))?;
-            problem = proto::prepare_replan(problem, Some(baseline), None, limits)
+            problem = proto::prepare_replan(problem, Some(baseline), now, limits)
                 .map_err(|faults| input.locate(faults))?;
         }
+        problem.now = now.or(problem.now);
         Ok((problem, input))
     }
 

@@ -124,12 +124,15 @@ impl<'a> Explainer<'a> {
         let earlier = &queue[..queue.partition_point(|other| other.end <= start)];
         let free = earlier.last().map_or(problem.now.min(start), |previous| previous.end);
 
-        // Otherwise the machine's idle gaps were of no use to it: too short, or dear in setups.
+        // Unless it was held back or its tool was elsewhere, the machine's idle gaps were of no use to
+        // it: too short, or dear in setups.
         let may_be_held = problem.pin(operation).is_some() || problem.objective.rewards_waiting();
-        if may_be_held {
+        let mut tools = problem.demands(mode).iter().filter(|it| it.phase == Phase::SetupAndRun);
+        let tool = tools.find_map(|it| it.resource(assignees)).map(Cause::Resource);
+        if let Some(cause) = may_be_held.then_some(Cause::Held).or(tool) {
             let idle =
                 self.idle_time(machine, earlier, Window { start: account.reached, end: free });
-            account.transfer(idle, Cause::Machine(machine), Cause::Held);
+            account.transfer(idle, Cause::Machine(machine), cause);
         }
         let hours = problem.availability_of(machine).hours();
         self.charge(

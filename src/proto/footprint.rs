@@ -15,17 +15,34 @@ const MIN_ALLOCATION: usize = 32;
 /// Even a map with one entry has room for eleven.
 const MIN_MAP_BYTES: usize = 11 * size_of::<(String, String)>();
 
+/// About what a message takes for each of its fields.
+const BYTES_PER_FIELD: usize = 20;
+/// The fields that these had in release 0.1.0. Later fields take memory even when they are not set, but
+/// do not count toward the limit, so that no request which that release took is refused.
+const FIRST_FIELD_COUNTS: [(&str, usize); 8] = [
+    ("Machine", 6),
+    ("Operation", 6),
+    ("Mode", 3),
+    ("Job", 10),
+    ("Resource", 3),
+    ("Demand", 2),
+    ("Pin", 7),
+    ("ScheduledOperation", 15),
+];
+
 /// A running estimate of memory use. Each `add_` method fails once a limit is exceeded.
 pub struct Footprint<'a> {
     limits: &'a Limits,
     bytes: usize,
+    /// Memory that does not count toward the limit.
+    later_bytes: usize,
     operations: usize,
     modes: usize,
 }
 
 impl<'a> Footprint<'a> {
     pub fn new(limits: &'a Limits) -> Self {
-        Self { limits, bytes: 0, operations: 0, modes: 0 }
+        Self { limits, bytes: 0, later_bytes: 0, operations: 0, modes: 0 }
     }
 
     /// Counts operations that every schedule would have.
@@ -46,8 +63,7 @@ impl<'a> Footprint<'a> {
             "modes" => self.add_modes(1)?,
             _ => {}
         }
-        // A vector starts with room for four, and is on average two thirds full.
-        self.add_bytes(if is_first { 4 * size } else { size * 3 / 2 })
+        self.add_bytes(with_spare_room(size, is_first))
     }
 
     pub fn add_map(&mut self) -> Result<(), String> {
@@ -85,7 +101,7 @@ impl<'a> Footprint<'a> {
             self.add_field(field, content, is_first)
                 .map_err(|description| Fault::new("problem", Reason::OverLimit, description))
         })?;
-        Ok(self.bytes)
+        Ok(self.bytes + self.later_bytes)
     }
 
     fn add_field(
@@ -98,7 +114,9 @@ impl<'a> Footprint<'a> {
             self.add_map()?;
         }
         if field.is_list() || field.is_map() {
-            self.add_item(field.name(), item_size(field, content), is_first && !field.is_packed())?;
+            let (later, is_first) = (size_of_later_fields(field), is_first && !field.is_packed());
+            self.add_item(field.name(), item_size(field, content) - later, is_first)?;
+            self.later_bytes += with_spare_room(later, is_first);
         }
         match field.kind() {
             Kind::String | Kind::Bytes => self.add_string(content.len()),
@@ -114,10 +132,21 @@ fn check_limit(what: &str, count: usize, limit: usize) -> Result<(), String> {
     Err(format!("there are more than {limit} {what}; send fewer, or raise limits.{what}"))
 }
 
+/// A vector starts with room for four, and is on average two thirds full.
+fn with_spare_room(size: usize, is_first: bool) -> usize {
+    if is_first { 4 * size } else { size * 3 / 2 }
+}
+
+fn size_of_later_fields(field: &FieldDescriptor) -> usize {
+    let Kind::Message(inner) = field.kind() else { return 0 };
+    let first = FIRST_FIELD_COUNTS.iter().find(|(name, _)| *name == inner.name());
+    first.map_or(0, |(_, count)| BYTES_PER_FIELD * (inner.fields().len() - count))
+}
+
 /// The approximate size of one list item in memory. A packed list counts as one item.
 fn item_size(field: &FieldDescriptor, content: &[u8]) -> usize {
     match field.kind() {
-        Kind::Message(inner) => 20 * inner.fields().len(),
+        Kind::Message(inner) => BYTES_PER_FIELD * inner.fields().len(),
         Kind::String => size_of::<String>(),
         Kind::Double => content.len(),
         _ => size_of::<i32>() * content.len(),

@@ -124,3 +124,26 @@ fn a_late_job_names_the_setter_that_it_waited_for_and_his_load_is_shown() {
     let load = &solution.resources[0];
     assert_eq!((load.work, load.setups, load.open), (0.0, 180.0, 220.0));
 }
+
+#[test]
+fn lots_that_keep_a_mould_mounted_wait_together_for_a_pin_that_needs_it() {
+    let operation = |machine| {
+        serde_json::json!({
+            "modes": [{"machine": machine, "duration": 4, "setupDuration": 2}],
+            "demands": [{"resource": "mould", "phase": "PHASE_SETUP_AND_RUN"}],
+        })
+    };
+    let problem = serde_json::json!({
+        "machines": [{"id": "p1"}, {"id": "p2"}],
+        "resources": [{"id": "mould", "capacity": 1}],
+        "jobs": [
+            {"id": "A", "quantity": 3, "lotSize": 1, "plans": [{"operations": [operation("p1")]}]},
+            {"id": "B", "plans": [{"operations": [operation("p2")]}]},
+        ],
+        "pins": [{"job": "B", "operation": "1", "machine": "p2", "start": {"offset": 9}}],
+    });
+    assert_eq!(
+        run_with_input(&format!("solve - {SOLVE}"), &problem.to_string()).solution().objective,
+        27.0
+    );
+}

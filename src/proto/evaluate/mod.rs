@@ -65,8 +65,14 @@ pub fn evaluate(valid: &ValidProblem, given: &proto::Schedule) -> proto::Evaluat
             ("quantity", given.quantity, checked.quantity, None),
             ("setup_duration", given.setup_duration, checked.setup_duration, None),
             ("mode", given.mode.into(), checked.mode.into(), None),
-            ("setup_start", given.setup_start(), checked.setup_start(), None),
         ];
+        if let Some((claimed, actual)) =
+            given.setup_start.zip(checked.setup_start).filter(|(a, b)| (a - b).abs() > 1e-3)
+        {
+            warnings.add(&path.field("setup_start"), Reason::Recomputed, || {
+                format!("given as {claimed}, but it is {actual}")
+            });
+        }
         for (field, claimed, actual, wall_clock) in comparisons {
             if claimed != 0.0 && (claimed - actual).abs() > 1e-3 {
                 warnings.add(&path.field(field), Reason::Recomputed, || match wall_clock {

@@ -1,6 +1,7 @@
 //! Builds the problem for a replan from the baseline.
 
 mod reports;
+mod setups;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ use crate::{
 };
 use itertools::Itertools;
 use reports::Reports;
+use setups::SetupsUnderWay;
 
 /// Pins the operations that `baseline` had started by `now`, unless the problem's own pins
 /// contradict them, and records the setups that it has under way. `baseline` and `now` default to the problem's. The result is not validated.
@@ -26,7 +28,8 @@ pub fn prepare_replan(
     source.now = now.or(source.now);
     // The given pins may be valid only after the operations before them are pinned too.
     let given_pins = std::mem::take(&mut source.pins);
-    let given_setups = source.machines.iter_mut().map(|it| it.setup_progress.take()).collect();
+    let given_setups: Vec<_> =
+        source.machines.iter_mut().map(|it| it.setup_progress.take()).collect();
     let problem = validate(&source, limits)?.problem;
 
     let name_index = NameIndex::new(&problem);
@@ -45,15 +48,11 @@ pub fn prepare_replan(
             source.pins.push(pin(&problem, operation, assignment)?);
         }
     }
-    let begun = source
-        .pins
-        .iter()
-        .filter(|pin| time(&problem.clock, pin.start).is_some_and(|it| it < problem.now));
-    let begun: std::collections::HashSet<_> = begun
-        .filter_map(|pin| name_index.operation(&pin.job, pin.lot, &pin.plan, &pin.operation).ok())
-        .collect();
-    let setups = reports.setups_under_way(given_setups, |operation| begun.contains(&operation));
-    source.machines.iter_mut().zip(setups).for_each(|(machine, it)| machine.setup_progress = it);
+    let pinned_work = PinnedWork::new(&problem, &name_index, &source.pins);
+    let setups = SetupsUnderWay::new(&reports, &pinned_work);
+    for (id, given) in ids_of::<MachineId, _>(&problem.machines).zip(given_setups) {
+        source.machines[id].setup_progress = setups.on(id, given, former_now.is_some());
+    }
     Ok(source)
 }
 

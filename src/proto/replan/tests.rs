@@ -95,3 +95,26 @@ fn a_quantity_done_goes_on_as_it_was_planned_unless_it_is_news() {
         assert_eq!(outcome(&problem, 130.0), (Some(3.0), 200.0));
     }
 }
+
+#[test]
+fn a_setup_has_not_begun_if_other_work_had_its_machine_or_its_times_are_stale() {
+    let problem = from_json(press_shop());
+    let mut baseline = schedule(&problem);
+    let mut busy = press_shop();
+    busy["pins"] = json!([{
+        "job": "boxes", "operation": "1", "machine": "press", "start": {"offset": 0}, "end": {"offset": 8},
+    }]);
+    assert_eq!(work_done(&replan(from_json(busy), &baseline, 10.0)), None);
+    (baseline.operations[0].start, baseline.operations[0].end) = (Some(50.0), Some(150.0));
+    assert_eq!(work_done(&replan(problem, &baseline, 10.0)), None);
+}
+
+#[test]
+fn work_on_a_setup_is_lost_once_another_operation_starts() {
+    let mut problem = solve_and_replan(from_json(press_shop()), 10.0);
+    let baseline = schedule(&problem);
+    problem.pins = from_json(json!({"pins": [{
+        "job": "boxes", "operation": "1", "machine": "press", "start": {"offset": 12}, "end": {"offset": 14},
+    }]})).pins;
+    assert_eq!(work_done(&replan(problem, &baseline, 20.0)), None);
+}

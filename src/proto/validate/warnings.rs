@@ -181,7 +181,7 @@ impl<'a> Validator<'a> {
         if let Some(id) = ids_of(&problem.operations).find(is_mistaken) {
             self.warnings.add(&self.job_path(problem.job_of(id)), Reason::Unused, || {
                 let operation = quoted(&problem.operations[id].name);
-                format!("operation {operation} says what its setup needs, but has none; give it a setup_duration, or its machine a setup_table")
+                format!("operation {operation} says what its setup needs, but has none; a setup needs a setup_duration or a setup_table, on a machine that is not unlimited")
             });
         }
     }

@@ -13,7 +13,38 @@ pub fn has_mounted_tools(problem: &Problem) -> bool {
     problem.modes.iter().any(stays_mounted)
 }
 
-/// Mends it: all lots of such an operation go where the last of them was, machine by machine. With
+/// A pin may need the tool between two lots too. If `schedule` has work with a tool that found no time,
+/// this keeps all lots of that operation back until the next such pin has ended. It returns false if
+/// there is none.
+pub fn wait_for_next_pin(problem: &Problem, schedule: &Schedule, not_before: &mut [Ticks]) -> bool {
+    let tools = |placement: &Placement| {
+        let demands = problem.mode_of(placement).map_or(&[][..], |mode| problem.demands(mode));
+        demands
+            .iter()
+            .filter(|it| it.phase == Phase::SetupAndRun)
+            .flat_map(|it| problem.candidates(it))
+            .collect_vec()
+    };
+    let Some(failed) = schedule.placements.iter().find(|it| it.start >= NEVER) else {
+        return false;
+    };
+    let (tools, in_first_lot) = (tools(failed), problem.operations[failed.operation].in_first_lot);
+    let lots = schedule.placements.iter().filter(|it| {
+        problem.operations[it.operation].in_first_lot == in_first_lot
+            && problem.pin(it.operation).is_none()
+    });
+    let begun = lots.clone().map(|it| it.start).min().unwrap_or(NEVER);
+    let needs_tool = |pin: &&Placement| {
+        let mut demands = problem.mode_of(pin).into_iter().flat_map(|mode| problem.demands(mode));
+        demands.any(|it| it.resource(&pin.assignees).is_some_and(|it| tools.contains(&it)))
+    };
+    let pins = problem.pins.iter().map(|pin| &pin.placement).filter(|it| it.end > begun);
+    let Some(end) = pins.filter(needs_tool).map(|it| it.end).min() else { return false };
+    lots.for_each(|it| not_before[it.operation.index()] = end);
+    true
+}
+
+/// Mends the order: all lots of such an operation go where the last of them was, machine by machine. With
 /// one job order, whole jobs go where their last operation was.
 pub fn group(problem: &Problem, sequence: &[ModeId]) -> Sequence {
     let mut by_job = vec![Vec::new(); problem.jobs.len()];

@@ -15,6 +15,9 @@ use crate::{
     },
 };
 
+/// Each takes a decoding of the whole sequence.
+const MAX_WAITS_FOR_PINS: usize = 100;
+
 #[derive(Clone)]
 pub struct Individual {
     /// In the order of the starts, unless that would decode to a worse schedule.
@@ -34,7 +37,11 @@ impl<'a> Shop<'a> {
 
     /// Regroups a sequence that breaks the problem's one job order, or in which a tool cannot stay
     /// mounted.
-    pub fn individual_with(&self, mut sequence: Sequence, not_before: Vec<Ticks>) -> Individual {
+    pub fn individual_with(
+        &self,
+        mut sequence: Sequence,
+        mut not_before: Vec<Ticks>,
+    ) -> Individual {
         let problem = self.problem;
         let (mut schedule, mut totals) = self.evaluate(&sequence, &not_before);
         if totals.misses.count > 0 && self.has_overtaking(&schedule) {
@@ -45,9 +52,17 @@ impl<'a> Shop<'a> {
         let mut score = totals.score(problem);
         if score.unscheduled_jobs > 0 && self.has_mounted_tools {
             let grouped = campaigns::group(problem, &sequence);
-            let (new_schedule, new_totals) = self.decode(&grouped, &not_before);
+            let mut waits = not_before.clone();
+            let (mut new_schedule, mut new_totals) = self.decode(&grouped, &waits);
+            for _ in 0..MAX_WAITS_FOR_PINS {
+                if !campaigns::wait_for_next_pin(problem, &new_schedule, &mut waits) {
+                    break;
+                }
+                (new_schedule, new_totals) = self.decode(&grouped, &waits);
+            }
             if new_totals.score(problem) < score && !self.has_overtaking(&new_schedule) {
-                (sequence, schedule, totals) = (grouped, new_schedule, new_totals);
+                (sequence, not_before, schedule, totals) =
+                    (grouped, waits, new_schedule, new_totals);
                 score = totals.score(problem);
             }
         }
