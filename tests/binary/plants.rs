@@ -74,7 +74,9 @@ fn attributes_reach_every_output() {
     let csv = output("csv");
     assert!(csv.contains("pinned,job.customer,operation.drawing,machine.hall\n"), "{csv}");
     assert!(csv.ends_with("false,'=Acme <b>,D-7,north\n"), "{csv}");
-    assert!(output("svg").contains("\ncustomer: =Acme &lt;b&gt;\ndrawing: D-7</title>"));
+    assert!(
+        output("svg").contains("\ncustomer: =Acme &lt;b&gt;\ndrawing: D-7\nhall: north</title>")
+    );
     let page = output("html");
     assert_eq!(
         [">job.customer<", ">operation.drawing<", ">north<"].map(|it| page.matches(it).count()),
