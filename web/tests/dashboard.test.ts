@@ -209,7 +209,7 @@ test("a token is asked for, and kept through a reload", async ({ page, server })
     if (token === "sesame") await expect(page.getByRole("alert")).toContainText("did not accept");
     await page.getByLabel("Token", { exact: true }).fill(token);
     await expectAccessible(page, "token");
-    await page.keyboard.press("Enter");
+    await page.getByLabel("Token", { exact: true }).press("Enter");
   }
   await expect(page.getByText("There is no run here")).toBeVisible();
   await page.reload();
