@@ -1,100 +1,86 @@
-"""The peer solver: OR-Tools CP-SAT through PyJobShop, for the public formats.
+"""The peer solver, OR-Tools CP-SAT. Prints the objective that it reaches, as JSON.
 
-    python benches/race/cpsat.py FILE SECONDS THREADS
+    python benches/race/cpsat.py FILE SECONDS THREADS [SEED]
 
-CP-SAT starts from a dispatching rule's schedule. Building its model is not timed. Shopwright's
-checker confirms the result.
+CP-SAT starts from the best of a few dispatching rules, whose schedule stands if it finds nothing
+better. Building the model is not timed. Shopwright's checker scores the result. The objective is
+null if the problem has a field that the model lacks.
 """
 
 import json
-import math
 import sys
 import tempfile
-from itertools import pairwise, permutations
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pyjobshop import Model, ScheduledTask, Solution
+from cpsat_model import FIELDS, ShopModel
+from ortools.sat.python import cp_model
+from plants import Json
 from solvers import run_json
 
-# A job's id, and the position of an operation in it, from "1".
-OperationKey = tuple[str, str]
+RULES = ["lrt", "edd", "wspt", "fifo"]
+# For a sum over the jobs, the best schedule may end later than the rule's does.
+HORIZON_FACTOR = 1.25
+COMPLETION_SECONDS = 20
 
 
-def modes_by_operation(problem: Any) -> dict[OperationKey, list[Any]]:
-    is_public = set(problem) <= {"name", "machines", "jobs", "setupTables", "sameJobOrder"}
-    if not is_public or any(set(job) != {"id", "plans"} for job in problem["jobs"]):
-        raise SystemExit("this peer knows only the public formats; name another with --peer")
-    return {
-        (job["id"], str(position)): operation["modes"]
-        for job in problem["jobs"]
-        for position, operation in enumerate(job["plans"][0]["operations"], 1)
-    }
+def fields(value: Any) -> Iterator[str]:
+    if isinstance(value, dict):
+        yield from value
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from fields(item)
 
 
-class ShopModel:
-    def __init__(self, problem: Any) -> None:
-        self.model = Model()
-        self.machines = {it["id"]: self.model.add_machine() for it in problem["machines"]}
-        operations = modes_by_operation(problem)
-        self.tasks = {key: self.model.add_task() for key in operations}
-        self.modes: list[tuple[OperationKey, str]] = []
-        for key, modes in operations.items():
-            for mode in modes:
-                machine, duration = mode["machine"], int(mode.get("duration", 0))
-                self.model.add_mode(self.tasks[key], self.machines[machine], duration)
-                self.modes.append((key, machine))
-        for before, after in pairwise(operations):
-            if before[0] == after[0]:
-                self.model.add_end_before_start(self.tasks[before], self.tasks[after])
-        for table in problem.get("setupTables", []):
-            self.add_setups(table["id"], table["matrix"]["families"], table["matrix"]["durations"])
-        if problem.get("sameJobOrder"):
-            for first, second in pairwise(self.machines.values()):
-                self.model.add_same_sequence(first, second)
-
-    def add_setups(self, machine: str, jobs: list[str], durations: list[float]) -> None:
-        tasks = {key[0]: self.tasks[key] for key, other in self.modes if other == machine}
-        for (row, before), (column, after) in permutations(enumerate(jobs), 2):
-            duration = int(durations[row * len(jobs) + column])
-            self.model.add_setup_time(self.machines[machine], tasks[before], tasks[after], duration)
-
-    def solution(self, rows: list[Any]) -> Any:
-        data, index = self.model.data(), {mode: at for at, mode in enumerate(self.modes)}
-        placed = {}
-        for row in rows:
-            key = row["job"], row["operation"]
-            mode, start, end = index[key, row["machine"]], row.get("start", 0), row.get("end", 0)
-            placed[key] = ScheduledTask(mode, data.modes[mode].resources, int(start), int(end))
-        return Solution(data, [placed[key] for key in self.tasks])
-
-    def rows(self, solution: Any) -> list[Any]:
-        placed = ((*self.modes[task.mode], task) for task in solution.tasks)
-        return [
-            {"job": job, "operation": key, "machine": machine, "start": it.start, "end": it.end}
-            for (job, key), machine, it in placed
-        ]
+def start_from(shop: ShopModel, rows: list[Json]) -> None:
+    """Hints every variable, since CP-SAT often fails to complete a partial hint by itself."""
+    names = ["job", "plan", "operation", "machine", "mode"]
+    starts = {tuple(row[it] for it in names): int(row["start"]) for row in rows}
+    fixed = shop.model.clone()
+    for choice in shop.choices:
+        if (start := starts.get(tuple(choice.row[it] for it in names))) is not None:
+            fixed.add_bool_and(choice.is_chosen)
+            fixed.add(choice.start.value == choice.start.clock.reading(start))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = COMPLETION_SECONDS
+    status = solver.solve(fixed)
+    assert status != cp_model.INFEASIBLE, "the model rejects a valid schedule"
+    for index, value in enumerate(solver.response_proto.solution):
+        shop.model.add_hint(shop.model.get_int_var_from_proto_index(index), value)
 
 
-def main(path: str, seconds: str, threads: str) -> None:
-    shop = ShopModel(run_json("convert", path))
-    first = run_json("solve", path, "--algorithm=lrt", "--output=-")["schedule"]["operations"]
-    start = shop.solution(first)
-    result = shop.model.solve(
-        time_limit=float(seconds), num_workers=int(threads), display=False, initial_solution=start
-    )
-    is_better = math.isfinite(result.objective) and result.objective < start.makespan
-    with tempfile.TemporaryDirectory() as scratch:
-        schedule = Path(scratch, "schedule.json")
-        schedule.write_text(
-            json.dumps({"operations": shop.rows(result.best if is_better else start)})
-        )
-        print(
-            json.dumps({"objective": run_json("check", path, schedule, "--output=-")["objective"]})
-        )
+def search(path: str, shop: ShopModel, seconds: float, threads: int, seed: int) -> float | None:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = threads
+    solver.parameters.random_seed = seed
+    if solver.solve(shop.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    rows = [
+        it.row | {"start": it.start.elapsed_in(solver), "end": it.end.elapsed_in(solver)}
+        for it in shop.choices
+        if solver.value(it.is_chosen)
+    ]
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as schedule:
+        Path(schedule.name).write_text(json.dumps({"operations": rows}))
+        return float(run_json("check", path, schedule.name, "--output=-").get("objective", 0))
+
+
+def main(path: str, seconds: str, threads: str, seed: str = "1") -> float | None:
+    problem = run_json("convert", path)
+    if not set(fields(problem)) <= set(FIELDS.split()):
+        return None
+    by_rules = (run_json("solve", path, f"--algorithm={rule}", "--output=-") for rule in RULES)
+    first = min(by_rules, key=lambda it: it.get("objective", 0))
+    shop = ShopModel(problem, int(first["metrics"]["makespan"] * HORIZON_FACTOR))
+    start_from(shop, first["schedule"]["operations"])
+    found = search(path, shop, float(seconds), int(threads), int(seed))
+    return min(it for it in (found, first.get("objective", 0)) if it is not None)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
+    if len(sys.argv) not in (4, 5):
         sys.exit(__doc__)
-    main(*sys.argv[1:])
+    print(json.dumps({"objective": main(*sys.argv[1:])}))
