@@ -8,8 +8,8 @@ use super::{
     CommandOutcome, Failure,
     comparison::{self, ComparisonArgs},
     output,
-    summary::{number, printable},
     table::Format,
+    text::{number, printable},
 };
 use crate::{
     error::Error,

@@ -11,8 +11,8 @@ use super::{
     input::{Input, ProblemArgs},
     output,
     search_args::{self, CommonSearchArgs},
-    summary::number,
     table::Table,
+    text::number,
 };
 use crate::proto::{
     self, Limits, ValidOptions,

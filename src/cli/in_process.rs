@@ -71,7 +71,7 @@ impl InProcessSearch {
                 // Keeps the progress bar moving during a long generation.
                 () = sleep(HEARTBEAT_INTERVAL) => if let Some(progress) = self.last_progress {
                     let elapsed = Some(self.start.elapsed().into());
-                    return Ok(Event::Progress(proto::Progress { elapsed, ..progress }));
+                    return Ok(Event::Progress(proto::Progress { elapsed, ..progress.repeated() }));
                 },
             }
         }

@@ -60,24 +60,25 @@ impl ProblemArgs {
             return Err(Failure::Input(
                 "--changes needs the schedule in force; add --baseline".into(),
             ));
-        } else if self.now.is_some() && changes.now.is_some() {
-            return Err(Failure::Input("--changes has its own now; leave out --now".into()));
         }
         let parent = Scenario::of_baseline(problem);
-        let Replan { problem, solution, summary, warnings, .. } =
+        let Replan { problem, solution, summary, mut warnings, .. } =
             planning::replan(&parent, &changes, limits)?;
         summary.iter().for_each(|sentence| output::note(sentence));
-        // Those of validation come later.
-        output::warn(
-            &warnings.into_iter().filter(|it| it.field.starts_with("changes")).collect::<Vec<_>>(),
-        );
+        // The command validates the problem again, and prints its warnings then.
+        warnings.retain(|it| !it.field.starts_with("problem"));
+        output::warn(&warnings);
         inputs.result = solution.filter(|_| changes.skip_search);
         Ok((problem, inputs))
     }
 
     pub fn changes(&self, limits: &Limits) -> Result<Option<proto::ChangeSet>, Failure> {
         let input = self.changes.as_deref().map(Input::read).transpose()?;
-        Ok(input.map(|it| it.file().changes(limits)).transpose()?)
+        let changes = input.map(|it| it.file().changes(limits)).transpose()?;
+        if self.now.is_some() && changes.as_ref().is_some_and(|it| it.now.is_some()) {
+            return Err(Failure::Input("--changes has its own now; leave out --now".into()));
+        }
+        Ok(changes)
     }
 
     /// The files as they are, for a server to read.

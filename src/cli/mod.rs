@@ -29,7 +29,7 @@ use clap::{Parser, Subcommand};
 use futures_util::future::LocalBoxFuture;
 
 use crate::{
-    export::summary,
+    export::{summary, text},
     settings::{self, Settings},
 };
 use failure::{CommandOutcome, Failure};

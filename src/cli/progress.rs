@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{output, summary::number};
+use super::{output, text::number};
 use crate::proto;
 
 /// The least time between two lines after generation 1, when standard error is not a terminal.

@@ -72,7 +72,7 @@ impl Promise {
 
         let (context, parent) = (SummaryContext::of(&problem), Scenario::of_baseline(problem));
         let enquiry = Enquiry::new(&parent, &request, limits)
-            .map_err(|it| inputs.locate(it.moved("job.", "--")))?;
+            .map_err(|it| inputs.locate(it.moved("job.id", "--job").moved("job.", "--")))?;
         let mut found = None;
         if let Some(options) = enquiry.options() {
             let search = Search::with_limits(&enquiry.question, &options, limits, *threads)?;

@@ -82,6 +82,8 @@ impl Solve {
         let (problem, input) = self.problem.load(&settings.limits)?;
         let (name, context) = (problem.name.clone(), SummaryContext::of(&problem));
         if let Some(solution) = &input.result {
+            // No search follows to report these.
+            output::warn(&proto::validate(&problem, &settings.limits)?.warnings.into_warnings());
             outputs.write_solution(solution, &problem, &settings.limits)?;
             let chart = output::terminal_chart(solution, &context);
             outputs.print_summary(&format!("{chart}{}", Summary::of(solution, &context)))?;

@@ -8,8 +8,8 @@ use super::{
     output,
     remote::ServerArgs,
     runs::{PageArgs, local_time, next_page_hint},
-    summary::printable,
     table::{Format, Table},
+    text::printable,
 };
 use crate::{
     proto::{self, Limits, study_service_client::StudyServiceClient},

@@ -3,7 +3,7 @@
 use comfy_table::{CellAlignment, presets};
 use itertools::Itertools;
 
-use super::summary::printable;
+use super::text::printable;
 use crate::export::csv_text;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sqlx::{
-    ConnectOptions, Connection as _, PgConnection, SqliteConnection,
+    AssertSqlSafe, ConnectOptions, Connection as _, PgConnection, SqliteConnection,
     migrate::{MigrateError, Migrator},
     sqlite::SqliteConnectOptions,
 };
@@ -12,6 +12,8 @@ use tokio::time::timeout;
 use super::{DatabaseLocation, Row, Statement, error::DatabaseError, location::postgres_options};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(7);
+/// PostgreSQL ends a session that is idle for this long inside a transaction.
+pub(super) const IDLE_TIMEOUT_SECONDS: u64 = 5;
 /// After a larger transfer, the driver's buffers are freed.
 const MAX_KEPT_BUFFER_BYTES: usize = 1 << 20;
 
@@ -23,9 +25,14 @@ const SQLITE_SESSION_SETUP: &str =
 ///   waited for a lock would fail.
 /// - The idle timeout releases the locks of a replica that freezes inside a transaction.
 /// - A generic query plan ignores how selective a given state or label is.
-const POSTGRES_SESSION_SETUP: &str = "SET default_transaction_isolation = 'read committed'; \
-    SET idle_in_transaction_session_timeout = '5s'; SET lock_timeout = '5s'; \
-    SET plan_cache_mode = force_custom_plan; SET client_min_messages = warning";
+fn postgres_session_setup() -> AssertSqlSafe<String> {
+    AssertSqlSafe(format!(
+        "SET default_transaction_isolation = 'read committed'; \
+         SET idle_in_transaction_session_timeout = '{IDLE_TIMEOUT_SECONDS}s'; \
+         SET lock_timeout = '5s'; SET plan_cache_mode = force_custom_plan; \
+         SET client_min_messages = warning"
+    ))
+}
 
 pub struct Connection {
     driver: Driver,
@@ -50,7 +57,7 @@ impl Connection {
                 DatabaseLocation::Postgres(url) => {
                     let options = postgres_options(url)?;
                     let mut driver = options.disable_statement_logging().connect().await?;
-                    sqlx::raw_sql(POSTGRES_SESSION_SETUP).execute(&mut driver).await?;
+                    sqlx::raw_sql(postgres_session_setup()).execute(&mut driver).await?;
                     Driver::Postgres(driver)
                 }
             })

@@ -5,8 +5,8 @@ use std::time::Duration;
 use tokio::sync::OwnedMutexGuard;
 
 use super::{
-    Column, Database, Row, Statement, error::Cause, pool::PooledConnection, sql,
-    statement::first_column,
+    Column, Database, Row, Statement, connection::IDLE_TIMEOUT_SECONDS, error::Cause,
+    pool::PooledConnection, sql, statement::first_column,
 };
 use crate::error::{Error, Result};
 
@@ -53,10 +53,11 @@ impl Transaction {
         }
         // PostgreSQL counts a session as idle until the whole statement has arrived.
         let extend = "SELECT set_config('idle_in_transaction_session_timeout', $1, true)";
-        let time_limit = format!("{}s", 5 + upload_time.as_secs());
+        let time_limit = format!("{}s", IDLE_TIMEOUT_SECONDS + upload_time.as_secs());
         self.send(&sql(extend).bind(&time_limit)).await?;
         let rows = self.send(&statement).await?;
-        self.send(&sql(extend).bind("5s")).await?;
+        let usual_limit = format!("{IDLE_TIMEOUT_SECONDS}s");
+        self.send(&sql(extend).bind(&usual_limit)).await?;
         self.read_clock().await?;
         Ok(rows)
     }

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-/// On a core of its own, each takes about half of this.
+/// Time to end the last generation and tidy: twice what a free core needs.
 const WIND_DOWN_PER_OPERATION: Duration = Duration::from_micros(10);
+/// Time to check, encode and send one solution: twice what a free core needs.
 const DELIVERY_PER_OPERATION: Duration = Duration::from_micros(12);
 /// On a slow or busy machine, delivery is delayed as validation was.
 const DELIVERY_PER_VALIDATION: u32 = 4;

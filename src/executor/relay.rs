@@ -153,13 +153,8 @@ impl Relay {
     async fn repeat_progress(&self) {
         if let Some(last_progress) = self.last_progress {
             let elapsed = Some(self.supervisor.elapsed().into());
-            self.send(Event::Progress(proto::Progress {
-                elapsed,
-                improvement: 0.0,
-                missed: 0,
-                ..last_progress
-            }))
-            .await;
+            self.send(Event::Progress(proto::Progress { elapsed, ..last_progress.repeated() }))
+                .await;
         }
     }
 

@@ -1,6 +1,7 @@
 //! How the operations on a batch machine share their batches.
 
-use super::{Booking, summary::number};
+use super::{Booking, text::number};
+use crate::model::Problem;
 
 /// An operation's place in its batch. Sizes are in the unit of the machine's capacity.
 #[derive(Clone, Copy)]
@@ -16,10 +17,8 @@ pub struct BatchMember {
 }
 
 /// `lane` is the work of one batch machine, in which the members of a batch are adjacent.
-pub fn find_members(lane: &mut [Booking], capacity: f64) {
-    let size = |it: &Booking| {
-        it.row.quantity * it.source.and_then(|it| it.batch_size_per_unit).unwrap_or(1.0)
-    };
+pub fn find_members(problem: &Problem, lane: &mut [Booking], capacity: f64) {
+    let size = |it: &Booking| problem.operations[it.operation].batch_size;
     let batches = lane.chunk_by_mut(|a, b| (a.row.batch, a.window) == (b.row.batch, b.window));
     for members in batches.filter(|members| members[0].row.batch > 0) {
         let (fill, mut size_before) = (members.iter().map(size).sum(), 0.0);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{
     batch::{self, BatchMember},
     routings::Routings,
-    summary::amount,
+    text::amount,
 };
 use crate::{
     model::{calendars::Window, *},
@@ -82,9 +82,9 @@ pub fn by_machine<'a>(
     for booking in rows.filter_map(booking).sorted_by_key(|it| (it.window, it.row.batch)) {
         lanes[booking.machine].push(booking);
     }
-    for (lane, capacity) in lanes.iter_mut().zip(routings.batch_capacities()) {
-        if let Some(capacity) = capacity {
-            batch::find_members(lane, capacity);
+    for (lane, machine) in lanes.iter_mut().zip(&problem.machines) {
+        if let Some(capacity) = machine.batch_capacity {
+            batch::find_members(problem, lane, capacity);
         }
     }
     drop_transfers_without_effect(problem, &mut lanes);

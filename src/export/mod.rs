@@ -13,6 +13,7 @@ pub mod summary;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub mod text;
 pub mod text_chart;
 
 use std::{collections::HashMap, io};

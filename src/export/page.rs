@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{MAX_LIST_SHEETS, Report, chart, summary::printable, tables::Table};
+use super::{MAX_LIST_SHEETS, Report, chart, tables::Table, text::printable};
 use crate::import::Cell;
 
 /// A table with more columns is set more tightly, so that it fits a page.

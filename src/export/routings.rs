@@ -33,23 +33,20 @@ impl<'a> Routings<'a> {
             named.len() < operation.modes.len()
                 || named.iter().filter_map(|it| work_centers.get(it)).any(|it| named.contains(it))
         };
-        let has_modes_sharing_a_machine = operations_of(source).any(shares_a_machine);
+        let has_modes_sharing_a_machine = source.operations().any(shares_a_machine);
         let has_setups = source.machines.iter().any(|it| !it.setup_table.is_empty())
-            || operations_of(source).flat_map(|it| &it.modes).any(|it| it.setup_duration > 0.0);
+            || source.operations().flat_map(|it| &it.modes).any(|it| it.setup_duration > 0.0);
         let is_used = has_modes_sharing_a_machine
             || !source.resources.is_empty()
             || !source.materials.is_empty()
             || source.machines.iter().any(|it| it.batch_capacity.is_some())
-            || operations_of(source).any(|it| it.transfer_quantity.is_some());
-        let name = |id: &str, position: u32| match id {
-            "" => position.to_string(),
-            _ => id.to_owned(),
-        };
+            || source.operations().any(|it| it.transfer_quantity.is_some());
+        let name = |id: &str, index: usize| proto::id_or_position(id, index).into_owned();
         let mut operations = HashMap::new();
         for (owner, plans) in owners(source).filter(|_| is_used) {
-            for (plan, plan_position) in plans.iter().zip(1..) {
-                for (operation, position) in plan.operations.iter().zip(1..) {
-                    let key = (owner, name(&plan.id, plan_position), name(&operation.id, position));
+            for (plan_index, plan) in plans.iter().enumerate() {
+                for (index, operation) in plan.operations.iter().enumerate() {
+                    let key = (owner, name(&plan.id, plan_index), name(&operation.id, index));
                     operations.insert(key, operation);
                 }
             }
@@ -67,20 +64,11 @@ impl<'a> Routings<'a> {
         self.operations.get(&(owner, row.plan.clone(), row.operation.clone())).copied()
     }
 
-    /// By machine. `None` for one that runs no batches.
-    pub fn batch_capacities(&self) -> impl Iterator<Item = Option<f64>> {
-        self.source.machines.iter().map(|it| it.batch_capacity)
-    }
-
     /// True if the machine alone does not tell which mode the operation runs in.
     pub fn has_several_modes_on(&self, operation: &proto::Operation, machine: &str) -> bool {
         let names = [machine, self.work_centers.get(machine).copied().unwrap_or(machine)];
         operation.modes.iter().filter(|it| names.contains(&&*it.machine)).count() > 1
     }
-}
-
-pub fn operations_of(source: &proto::Problem) -> impl Iterator<Item = &proto::Operation> {
-    owners(source).flat_map(|(_, plans)| plans).flat_map(|plan| &plan.operations)
 }
 
 fn owners(source: &proto::Problem) -> impl Iterator<Item = (Owner<'_>, &[proto::Plan])> {

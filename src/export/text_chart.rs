@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::{
     stacking,
-    summary::{SummaryContext, clipped, width},
+    summary::SummaryContext,
+    text::{clipped, width},
 };
 use crate::proto;
 

@@ -35,10 +35,13 @@ pub use json::parse_with as parse_json_with;
 pub use origins::Origins;
 use parse_error::ParseError;
 use remarks::Remarks;
-pub use sheets::{Cell, xlsx::Book};
+pub use sheets::{Cell, delimited::is_formula, xlsx::Book};
 pub use source::Source;
 pub use tables::{field_names, kind_names};
 pub use values::units::{named as unit_named, seconds as seconds_in};
+
+/// The attribute in which an import keeps the part of an order that has its own steps.
+pub const PART_ATTRIBUTE: &str = "part";
 
 /// A file's name and bytes.
 #[derive(Clone, Copy)]

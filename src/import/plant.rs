@@ -150,7 +150,8 @@ impl PlantChanges {
     }
 }
 
-fn names_in(problem: &proto::Problem) -> Ids {
+/// The ids of the machines and work centers.
+pub fn names_in(problem: &proto::Problem) -> Ids {
     problem
         .machines
         .iter()

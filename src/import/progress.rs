@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
-use super::{ParseError, Reading, values::units};
+use super::{PART_ATTRIBUTE, ParseError, Reading, values::units};
 use crate::{
     error::{Fault, Faults, Reason, quoted},
     proto::{self, Limits, moment::Value},
@@ -184,7 +184,7 @@ pub fn give_own_plans(job: &mut proto::Job, plans: &[proto::Plan]) {
     let operations = job.plans.iter_mut().flat_map(|plan| &mut plan.operations);
     operations.filter(|it| it.family.is_empty()).for_each(|it| it.family.clone_from(&job.part));
     let part = std::mem::take(&mut job.part);
-    job.attributes.entry("part".into()).or_insert(part);
+    job.attributes.entry(PART_ATTRIBUTE.into()).or_insert(part);
 }
 
 struct Floor<'a> {

@@ -7,7 +7,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::{ParseError, sheets::Sheet};
 use crate::proto;
 
-const MAX_QUESTIONS: usize = 50;
+/// The limit for notes, for warnings and for questions.
+const MAX_OF_EACH_KIND: usize = 50;
 
 /// Reading goes on after a question, so that the user gets them all at once. Nothing is said twice.
 #[derive(Default)]
@@ -22,18 +23,19 @@ pub struct Remarks {
 impl Remarks {
     /// How something was read, where there is no doubt.
     pub fn note(&self, text: impl AsRef<str>) {
-        add(&self.notes, text.as_ref());
+        add(&self.notes, text.as_ref(), "There are more notes, which are not listed.");
     }
 
     /// What was assumed or left out, and may change the schedule.
     pub fn warn(&self, text: impl AsRef<str>) {
-        add(&self.warnings, text.as_ref());
+        let overflow = "There are more warnings, which are not listed; mend these first.";
+        add(&self.warnings, text.as_ref(), overflow);
     }
 
     /// Of the questions about one column, only the first is kept.
     pub fn ask(&self, question: ParseError) {
         let mut questions = self.questions.borrow_mut();
-        if questions.len() < MAX_QUESTIONS && !questions.iter().any(|it| it.repeats(&question)) {
+        if questions.len() < MAX_OF_EACH_KIND && !questions.iter().any(|it| it.repeats(&question)) {
             questions.push(question);
         }
     }
@@ -66,9 +68,11 @@ impl Remarks {
     }
 }
 
-fn add(texts: &RefCell<IndexSet<String>>, text: &str) {
+/// `overflow` stands for all the texts beyond the limit.
+fn add(texts: &RefCell<IndexSet<String>>, text: &str, overflow: &str) {
     let mut texts = texts.borrow_mut();
-    if !texts.contains(text) && texts.len() < MAX_QUESTIONS {
+    if !texts.contains(text) {
+        let text = if texts.len() < MAX_OF_EACH_KIND { text } else { overflow };
         texts.insert(text.into());
     }
 }

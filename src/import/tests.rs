@@ -255,3 +255,19 @@ fn numbers_that_fit_two_layouts_need_a_layout_hint() {
     };
     assert_eq!(["or-library", "flexible", "other"].map(operations), [Some(3), Some(1), None]);
 }
+
+#[test]
+fn a_last_warning_says_that_there_are_more_than_are_listed() {
+    let warnings = |count: u32| {
+        let remarks = Remarks::default();
+        // A repeated warning does not count.
+        (1..=count).chain([1]).for_each(|it| remarks.warn(it.to_string()));
+        let [_, warnings] = remarks.finish().ok().unwrap();
+        warnings
+    };
+    assert_eq!(warnings(50)[49..], ["50"]);
+    assert_eq!(
+        warnings(60)[49..],
+        ["50", "There are more warnings, which are not listed; mend these first."]
+    );
+}

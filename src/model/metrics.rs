@@ -128,8 +128,8 @@ pub struct Totals {
     pub deviation: Ticks,
     pub machine_changes: u32,
     pub plan_changes: u32,
-    /// Counts each operation that is late for a pin, and one more if pins make lots overtake. The
-    /// jobs' own deadlines are added by [`Self::score`].
+    /// Counts each operation that is late for a pin, waits too long or is short of a material, and
+    /// one more if pins make lots overtake. The jobs' own deadlines are added by [`Self::score`].
     pub misses: DeadlineMisses,
 }
 

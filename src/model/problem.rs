@@ -77,6 +77,11 @@ impl Job {
     pub fn has_one_lot_and_no_successors(&self) -> bool {
         self.lots.len() == 1 && self.successors.is_empty()
     }
+
+    /// The earlier of the two, if it has both.
+    pub fn due_or_deadline(&self) -> Option<Ticks> {
+        self.due.into_iter().chain(self.deadline).min()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -179,6 +184,11 @@ impl Problem {
         self.modes[self.operations[operation].modes.first()].duration
     }
 
+    /// All lots, each after those of its job's predecessors.
+    pub fn topological_lots(&self) -> impl Iterator<Item = LotId> {
+        self.topological_jobs.iter().flat_map(|&job| self.jobs[job].lots.iter())
+    }
+
     /// The operations of all the lot's plans.
     pub fn operations_of(&self, lot: LotId) -> impl Iterator<Item = OperationId> {
         self.lots[lot].plans.iter().flat_map(|plan| self.plans[plan].operations.iter())
@@ -210,6 +220,12 @@ impl Problem {
     /// True if a placement keeps other work off its machine.
     pub fn occupies_machine(&self, placement: &Placement) -> bool {
         placement.takes_time() && !self.machines[placement.machine].is_unlimited
+    }
+
+    /// True if work in this mode keeps other work off its machine.
+    #[inline]
+    pub fn mode_occupies_machine(&self, mode: &Mode) -> bool {
+        mode.duration > 0 && !self.machines[mode.machine].is_unlimited
     }
 
     /// What a mode costs, with its machine's rate for its working time. It may join a batch for
@@ -253,6 +269,11 @@ impl Problem {
 
     pub fn next_in_plan(&self, operation: OperationId) -> Option<OperationId> {
         self.plans[self.operations[operation].plan].operations.after(operation)
+    }
+
+    /// True in a replan in which leaving the baseline's times, machines or plans has a cost.
+    pub fn rewards_stability(&self) -> bool {
+        !self.baseline.is_empty() && self.objective.rewards_stability()
     }
 
     pub fn has_machine_choices(&self) -> bool {

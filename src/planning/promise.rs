@@ -49,6 +49,9 @@ impl Enquiry {
         limits: &Limits,
     ) -> Result<Self, Faults> {
         let began = Instant::now();
+        let given_options = request.options.clone().unwrap_or_default();
+        // The search would check them too, but there may be no time for one.
+        proto::ValidOptions::new(&given_options, limits, 1)?;
         let (changes, job) = (changes_of(request)?, job_of(parent, request)?);
         let Replan { mut problem, solution, lineage, .. } = replan(parent, &changes, limits)?;
         let (in_force, solution) = (problem.baseline.take(), solution.unwrap_or_default());
@@ -62,7 +65,7 @@ impl Enquiry {
         let model = proto::validate(&question, limits)?.problem;
         let mut enquiry = Self {
             began,
-            given_options: request.options.clone().unwrap_or_default(),
+            given_options,
             changes,
             in_force,
             base: base.solution,
@@ -75,7 +78,8 @@ impl Enquiry {
         let admits = |it: &_, score| enquiry.harms_nobody(it, score);
         let last = JobId::new(enquiry.model.jobs.len() - 1);
         let hurry_from = enquiry.is_brief().then(|| began + DEFAULT_TIME);
-        enquiry.fallback = Pusher::new(&enquiry.model).insert(last, hurry_from, &admits);
+        let has_time = || hurry_from.is_none_or(|it| Instant::now() < it);
+        enquiry.fallback = Pusher::new(&enquiry.model).insert(last, &has_time, &admits);
         // The search then starts from a schedule that keeps every deadline, which it could hardly find.
         if let Some((schedule, score)) = enquiry.fallback.clone() {
             let solution =
@@ -225,8 +229,8 @@ fn question(with_job: &Replan, base: &proto::Solution) -> proto::Problem {
     let moment = |ticks| time::moment(&model.clock, ticks);
     for (given, job, outcome) in itertools::izip!(&mut question.jobs, &model.jobs, &base.jobs) {
         let completion = model.clock.ticks(outcome.completion).unwrap_or(0);
-        let targets = job.due.into_iter().chain(job.deadline);
-        (given.due, given.deadline) = (None, targets.min().map(|it| moment(it.max(completion))));
+        let target = job.due_or_deadline();
+        (given.due, given.deadline) = (None, target.map(|it| moment(it.max(completion))));
     }
     if let Some(new) = question.jobs.last_mut() {
         (new.due, new.weight) = (Some(moment(model.now)), None);
@@ -259,4 +263,12 @@ fn changed_rows(
         baseline.iter().flat_map(|it| &it.operations).map(|it| (it.key(), it)).collect();
     let rows = solution.rows().iter().map(essence);
     rows.filter(|new| old.get(&new.key()).is_none_or(|old| essence(old) != *new)).collect()
+}
+
+#[test]
+fn an_unknown_algorithm_is_refused_before_any_search() {
+    let options = Some(proto::SolveOptions { algorithm: "guess".into(), ..Default::default() });
+    let request = proto::PromiseDateRequest { options, ..Default::default() };
+    let faults = Enquiry::new(&Scenario::default(), &request, &Limits::default()).err().unwrap();
+    assert_eq!(faults.listed[0].field, "options.algorithm");
 }

@@ -27,6 +27,11 @@ impl proto::Progress {
             missed: 0,
         }
     }
+
+    /// For a heartbeat. It leaves out what a reader would otherwise add up twice.
+    pub(crate) fn repeated(self) -> Self {
+        Self { improvement: 0.0, missed: 0, ..self }
+    }
 }
 
 impl proto::Parameters {

@@ -26,7 +26,7 @@ pub fn explain(
 
     let outcome = |id: JobId| {
         let (job, completion) = (&problem.jobs[id], totals.completions[id]);
-        let target = job.due.into_iter().chain(job.deadline).min();
+        let target = job.due_or_deadline();
         let mut outcome = proto::JobOutcome {
             job: job.name.clone(),
             completion: units(completion),

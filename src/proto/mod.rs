@@ -12,6 +12,7 @@ mod limits;
 mod name_index;
 mod options;
 mod replan;
+mod routings;
 pub mod rows;
 mod solution;
 pub mod time;
@@ -29,6 +30,7 @@ pub use limits::Limits;
 pub use name_index::{LookupError, NameIndex};
 pub use options::{ResolvedOptions, ValidOptions};
 pub use replan::{model_with_ample_stock, pin_at, prepare_replan};
+pub use routings::{find_operation, id_or_position};
 pub use solution::checked_solution;
 pub use update::update_options;
 pub use validate::{

@@ -31,6 +31,7 @@ struct NewRun {
     lineage: Vec<u8>,
     /// An encoded [`proto::Improved`]: the search's checkpoint, or the result if there is no search.
     first_solution: Option<Vec<u8>>,
+    skips_search: bool,
     warnings: Vec<proto::Warning>,
 }
 
@@ -45,10 +46,9 @@ impl Replica {
         if let Some(id) = self.find_already_created(RecordKind::Run, &key).await? {
             return self.created_before(&id).await;
         }
-        let (is_trial, skips_search) =
-            (false, request.changes.as_ref().is_some_and(|it| it.skip_search));
+        let is_trial = false;
         let queued = self.store.count_unfinished_runs(RunState::Queued, is_trial).await?;
-        if queued >= self.settings.max_queued as i64 && !skips_search {
+        if queued >= self.settings.max_queued as i64 && !skips_search(&request.changes) {
             return Err(Error::Busy {
                 retry_after: RETRY_AFTER_WHEN_QUEUE_FULL,
                 setting: "runs.queued",
@@ -56,7 +56,7 @@ impl Replica {
         }
         let mut new = self.prepare_run(request).await?;
         new.run.creator = creator.into();
-        self.store_run(new, &key, skips_search).await
+        self.store_run(new, &key).await
     }
 
     async fn created_before(&self, id: &str) -> Result<proto::CreateRunResponse> {
@@ -69,7 +69,8 @@ impl Replica {
     async fn prepare_run(&self, request: proto::CreateRunRequest) -> Result<NewRun> {
         let (parent, file_bytes) = match &request.source {
             Some(Source::Parent(id)) => {
-                (Some(self.scenario(id, "parent").await?), bytes_in(&request.changes))
+                let parent = self.scenario_for_request(id, "parent", request.encoded_len()).await?;
+                (Some(parent), bytes_in(&request.changes))
             }
             Some(Source::Files(files)) => (None, Files::likely_bytes_in(files)),
             _ => return self.executor.compute(|limits| NewRun::of(request, None, limits)).await,
@@ -85,9 +86,8 @@ impl Replica {
 
     async fn store_run(
         &self,
-        NewRun { run, problem, lineage, first_solution, warnings }: NewRun,
+        NewRun { run, problem, lineage, first_solution, skips_search, warnings }: NewRun,
         key: &IdempotencyKey,
-        skips_search: bool,
     ) -> Result<proto::CreateRunResponse> {
         let mut transaction = self.store.begin().await?;
         let mut row = RunRow::queued(run, transaction.now(), telemetry::traceparent());
@@ -115,6 +115,10 @@ impl Replica {
         self.wake_worker.notify_one();
         Ok(proto::CreateRunResponse { run: Some(row.run), warnings })
     }
+}
+
+fn skips_search(changes: &Option<proto::ChangeSet>) -> bool {
+    changes.as_ref().is_some_and(|it| it.skip_search)
 }
 
 fn bytes_in(changes: &Option<proto::ChangeSet>) -> usize {
@@ -151,7 +155,7 @@ impl NewRun {
         let Replan { problem, valid, solution, lineage, summary, warnings } = start;
         let resolved = valid_options.resolve(&valid.problem, limits)?.options;
 
-        let skips_search = changes.as_ref().is_some_and(|it| it.skip_search);
+        let skips_search = skips_search(&changes);
         // Another algorithm is asked for its own result, and not for a better one.
         let solution = solution.filter(|_| skips_search || resolved.algorithm == Algorithm::Hybrid);
         let is_quick =
@@ -181,6 +185,7 @@ impl NewRun {
             problem: problem.encode_to_vec(),
             lineage: lineage.encode_to_vec(),
             first_solution: improved.map(|it| it.encode_to_vec()),
+            skips_search,
             warnings,
         })
     }

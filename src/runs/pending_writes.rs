@@ -49,8 +49,9 @@ impl PendingWrites {
             match event {
                 SearchEvent::Started(started) => self.started = Some(started),
                 SearchEvent::Progress(progress) => self.generations.push(progress),
-                SearchEvent::Improved(_, progress) if self.resumed_score == Some(progress.best) => {
-                }
+                // The same score in a later generation is the tidied result, which must be saved.
+                SearchEvent::Improved(_, progress)
+                    if self.resumed_score == Some(progress.best) && progress.stalled == 0 => {}
                 SearchEvent::Improved(schedule, progress) => {
                     let supervisor = supervisor.clone();
                     let check = move || {
@@ -105,5 +106,43 @@ impl PendingWrites {
     /// Empties the buffer. Call this only after the write has been committed.
     pub fn clear(&mut self) {
         *self = Self { resumed_score: self.resumed_score, ..Self::default() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        executor::{Capacity, Executor, Memory, SearchRequest},
+        import::Source,
+        proto::{Limits, ResolvedOptions},
+        search::Progress,
+        testing::{generations, solve},
+    };
+
+    #[tokio::test]
+    async fn a_resumed_run_saves_its_tidied_result_but_not_its_checkpoint() {
+        let executor =
+            Executor::new(1, Capacity::default(), Limits::default(), Memory::new(1 << 30));
+        let valid = Source::Example("sasm-jssp3".into()).validate(executor.limits()).unwrap();
+        let outcome = solve(&valid.problem, &generations(0)).outcome;
+        let request = SearchRequest {
+            run_id: Default::default(),
+            valid,
+            resolved: ResolvedOptions { options: generations(0), parameters: Default::default() },
+            memory: executor.memory().searches.charge(0).into(),
+            checkpoint: None,
+            stream_improvements: true,
+            deadline: None,
+        };
+        let supervisor = Arc::new(executor.supervise(request, Arc::default()));
+        let mut writes = PendingWrites::default();
+        writes.set_resumed_score(Some(outcome.progress.best));
+        for (stalled, is_saved) in [(0, false), (3, true)] {
+            let progress = Progress { stalled, ..outcome.progress };
+            supervisor.mailbox.post([SearchEvent::Improved(outcome.schedule.clone(), progress)]);
+            writes.collect_events(&supervisor).await.unwrap();
+            assert_eq!(writes.best_solution.is_some(), is_saved);
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::{sync::Arc, time::Instant};
 
 use futures_util::TryStreamExt;
+use prost::Message;
 
 use super::{replica::Replica, scenarios::LoadedScenario};
 use crate::{
@@ -28,7 +29,7 @@ impl Replica {
         request: proto::PromiseDateRequest,
         deadline: Option<Instant>,
     ) -> Result<proto::PromiseDateResponse> {
-        let loaded = self.scenario(&request.id, "id").await?;
+        let loaded = self.scenario_for_request(&request.id, "id", request.encoded_len()).await?;
         let mut enquiry =
             self.work_on(&loaded, move |it, limits| Enquiry::new(it, &request, limits)).await?;
         let mut found = None;
@@ -86,7 +87,7 @@ impl Replica {
     ) -> Result<proto::PreviewImportResponse> {
         let parent = match &*request.parent {
             "" => None,
-            id => Some(self.scenario(id, "parent").await?),
+            id => Some(self.scenario_for_request(id, "parent", request.encoded_len()).await?),
         };
         let file_bytes = request.files.as_ref().map_or(0, Files::likely_bytes_in);
         let memory = self.reserve_for_replan(parent.as_deref(), file_bytes).await?;

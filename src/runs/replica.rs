@@ -18,7 +18,8 @@ pub struct RunSettings {
     /// How many threads the runs on this replica may use in total. `None` means one for each core.
     #[serde(rename = "threads")]
     pub max_threads: Option<usize>,
-    /// `CreateRun` is refused while this many runs are queued. Trials are not counted.
+    /// `CreateRun` is refused while this many runs are queued, unless it skips the search. Trials
+    /// are not counted.
     #[serde(rename = "queued")]
     pub max_queued: usize,
     /// How long a lease lasts unless it is renewed.

@@ -69,6 +69,18 @@ impl Replica {
         self.load_scenario(id, field, true).await
     }
 
+    /// For a request that may be large. A large one holds memory that the scenario needs, so it must
+    /// not wait for that.
+    pub(super) async fn scenario_for_request(
+        &self,
+        id: &str,
+        field: &str,
+        request_bytes: usize,
+    ) -> Result<Arc<LoadedScenario>> {
+        let may_wait = self.executor.memory().requests.is_small(estimates::request(request_bytes));
+        self.load_scenario(id, field, may_wait).await
+    }
+
     /// For a call that holds a scenario already, and so must not wait for the memory that they take.
     pub(super) async fn second_scenario(
         &self,

@@ -160,7 +160,7 @@ impl RunRow {
         }
         Err(Error::WrongState(format!(
             "the run has {}, so it cannot be {action}; \
-             create a new run with this run's solution as the baseline",
+             create a new run with this one as its parent",
             state.lowercase_name()
         )))
     }

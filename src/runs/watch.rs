@@ -15,13 +15,11 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    executor::EncodedMessage,
+    executor::{EncodedMessage, HEARTBEAT_INTERVAL},
     proto::{self, RunState, watch_run_response::Event},
 };
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
-/// If a running run completes no generation for this long, its last progress is sent again.
-const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// One `WatchRun` stream. The fields record what has been sent to the client so far.
 struct Watcher {
@@ -136,7 +134,7 @@ impl Watcher {
             && self.last_progress_time.elapsed() >= HEARTBEAT_INTERVAL
         {
             let heartbeat = row.run.progress.filter(|it| it.generation == self.last_generation);
-            generations.extend(heartbeat.map(|it| proto::Progress { improvement: 0.0, ..it }));
+            generations.extend(heartbeat.map(proto::Progress::repeated));
         }
         if !generations.is_empty() {
             self.last_progress_time = Instant::now();

@@ -89,6 +89,11 @@ impl<'a> Budget<'a> {
         may_go_on
     }
 
+    /// Counts `count` iterations, for a step that takes as long as that many.
+    pub fn next_iterations(&mut self, count: u32) -> bool {
+        (0..count).all(|_| self.next_iteration())
+    }
+
     /// The positions of this offspring's section, in a sequence of this length.
     pub fn section_of(&self, length: usize) -> Range<usize> {
         let (index, count) = self.section;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::{
-    Algorithm, BestRule, Generation, Host, Options, Outcome, Progress, Sizing, StopReason, rules,
-    statistics::Tracker,
+    Algorithm, BestRule, Generation, Host, Options, Outcome, Progress, Sizing, StopReason,
+    decoding::Individual, rules, statistics::Tracker,
 };
 use crate::model::{Problem, Schedule, Score, bounds, check};
 
@@ -15,6 +15,12 @@ const MAX_COMPARED: usize = 32;
 pub struct Member<G> {
     pub chromosome: G,
     pub score: Score,
+}
+
+impl From<Individual> for Member<Individual> {
+    fn from(chromosome: Individual) -> Self {
+        Self { score: chromosome.score, chromosome }
+    }
 }
 
 /// An algorithm, set up for one problem. It must take all its random numbers from the

@@ -32,6 +32,7 @@ mod stages;
 mod statistics;
 mod stopping;
 mod support;
+mod tabu;
 mod temperature;
 #[cfg(test)]
 mod tests;

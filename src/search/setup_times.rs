@@ -45,8 +45,9 @@ pub struct SetupTimes<'a> {
     problem: &'a Problem,
     unit: Ticks,
     /// A row of zeros for machines with no table, then one matrix for each setup table. Each matrix
-    /// ends in a row of zeros, for a machine with no initial family.
-    cells: Vec<Ticks>,
+    /// ends in a row of zeros, for a machine with no initial family. They are narrow to spare the
+    /// cache, and the matrices are left out if a time does not fit.
+    cells: Vec<u32>,
     layouts: Vec<Layout>,
     /// A blank, and then one for each mode. Empty if there are no own setups, and none is under way.
     own_setups: Vec<OwnSetup>,
@@ -69,8 +70,9 @@ impl<'a> SetupTimes<'a> {
         let matrix_size = (families + 1) * families;
         let mut cells = vec![0; families];
         if matrix_size.saturating_mul(problem.setup_tables.len()) <= MAX_CELLS {
-            cells.extend(problem.setup_tables.iter().flat_map(|table| matrix_of(table, families)));
-            cells.iter_mut().for_each(|cell| *cell = num_integer::div_ceil(*cell, unit));
+            let times = problem.setup_tables.iter().flat_map(|table| matrix_of(table, families));
+            let narrow = times.map(|time| u32::try_from(num_integer::div_ceil(time, unit)).ok());
+            cells.extend(narrow.collect::<Option<Vec<_>>>().unwrap_or_default());
         }
         let layout = |machine: &Machine| match machine.setup_table {
             Some(table) => {
@@ -110,7 +112,7 @@ impl<'a> SetupTimes<'a> {
         let Layout { start, row_length } = self.layouts[machine];
         let table =
             match self.cells.get(start + from.family.index() * row_length + to.family.index()) {
-                Some(&time) => time,
+                Some(&time) => time.into(),
                 None => self.look_up(machine, from.family, to.family),
             };
         if to.own == 0 {

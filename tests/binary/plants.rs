@@ -224,3 +224,39 @@ fn a_promise_saves_the_changes_that_keep_it() {
     assert!(taken.jobs.iter().all(|it| promised.contains(it)));
     assert_eq!(taken.jobs.last().unwrap().lateness, Some(0.0));
 }
+
+/// Runs a command with these changes, on a plant whose job A is planned from 0 to 5.
+fn run_with_changes(command: &str, changes: Value) -> Outcome {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("changes.json");
+    fs::write(&path, changes.to_string()).unwrap();
+    let row = json!({"job": "A", "operation": "1", "machine": "saw", "start": 0, "end": 5});
+    let problem = json!({"machines": [{"id": "saw"}], "jobs": [job("A", "saw", 5)], "baseline": {"operations": [row]}});
+    run_with_input(&format!("{command} - --changes {}", path.display()), &problem.to_string())
+}
+
+#[test]
+fn changes_with_no_search_give_the_warnings_of_the_import_and_of_validation() {
+    // "job,machine,time,Scrap %\nA,saw,5,5\n"
+    let export = json!({"fileName": "orders.csv", "content": "am9iLG1hY2hpbmUsdGltZSxTY3JhcCAlCkEsc2F3LDUsNQo="});
+    let changes = json!([{"importFiles": export}, {"setPart": job("spare", "saw", 1)}]);
+    let outcome = run_with_changes("solve", json!({"changes": changes, "skipSearch": true}));
+    assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
+    for words in [r#""Scrap %" may matter"#, "no job names it"] {
+        assert_eq!(outcome.stderr.matches(words).count(), 1, "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn now_cannot_come_from_both_the_flag_and_the_changes() {
+    for command in ["solve --now 1", "promise --part A --now 1"] {
+        run_with_changes(command, json!({"now": {"offset": 2}}))
+            .assert_fails(2, "--changes has its own now");
+    }
+}
+
+#[test]
+fn a_promise_blames_the_job_flag_for_a_repeated_id() {
+    run_with_changes("promise --part A --job A", json!({}))
+        .assert_fails(2, r#"--job: there is a job "A" already"#);
+}

@@ -113,3 +113,19 @@ fn a_plant_is_replanned_from_its_export_and_published() {
     remote.stdout(&format!("{publish} --over {monday}"));
     assert!(remote.stdout("runs plants").contains(&tuesday));
 }
+
+#[test]
+fn a_large_request_does_not_wait_for_its_own_memory() {
+    // With so little, the file and its parent do not fit in the `requests` pool together.
+    let mut command = Server::command("--threads 1");
+    let remote = Remote(Server::start_with(command.env("SHOPWRIGHT_MEMORY_BYTES", "1048576")));
+    let create = |arguments: &str| {
+        let id =
+            remote.stdout(&format!("runs create tests/cases/week/{arguments} --algorithm spt"));
+        remote.stdout(&format!("runs watch {id}"));
+        id
+    };
+    let monday = create("monday.csv --start-time 2027-03-15T06:00");
+    let tuesday = create(&format!("tuesday.csv --parent {monday} --now 2027-03-16T06:00"));
+    assert!(remote.stdout("runs list --state succeeded").contains(&tuesday));
+}

@@ -71,9 +71,7 @@ impl Create {
     ) -> Result<ChangeSet, Failure> {
         let mut changes = self.problem.changes(limits)?.unwrap_or_default();
         let answers = self.problem.hints.answers(limits)?;
-        if self.problem.now.is_some() && changes.now.is_some() {
-            return Err(Failure::Input("--changes has its own now; leave out --now".into()));
-        } else if self.problem.now.is_some() {
+        if self.problem.now.is_some() {
             let hints = Hints { now: self.problem.now.clone(), ..Hints::from(&answers) };
             changes.now = hints.now(&problem_of(client, parent).await?)?;
         }

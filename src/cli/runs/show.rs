@@ -5,7 +5,10 @@ use jiff::tz::TimeZone;
 
 use crate::{
     cli::table::{Format, Table},
-    export::summary::{self, Summary, SummaryContext, number},
+    export::{
+        summary::{self, Summary, SummaryContext},
+        text::{number, printable},
+    },
     proto::{self, algorithms::AlgorithmInfo},
 };
 
@@ -44,7 +47,7 @@ pub fn details(run: &proto::Run, problem: &proto::Problem) -> String {
                 &context,
             )
         });
-    let changes = run.change_summary.iter().map(|it| summary::printable(it));
+    let changes = run.change_summary.iter().map(|it| printable(it));
     [table(std::slice::from_ref(run))]
         .into_iter()
         .chain(changes)

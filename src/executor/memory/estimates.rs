@@ -95,6 +95,11 @@ pub fn scenario(stored_bytes: usize) -> usize {
     8 * stored_bytes
 }
 
+/// A request of this encoded size: its frame, tonic's copy of that, and the decoded message.
+pub fn request(message_bytes: usize) -> usize {
+    2 * message_bytes + scenario(message_bytes)
+}
+
 /// Copies of a scenario, its model, and a new solution.
 pub fn replan(stored_bytes: usize) -> usize {
     3 * scenario(stored_bytes)

@@ -96,9 +96,13 @@ impl MemoryPool {
         reservation
     }
 
+    /// True if so few bytes never compete with large reservations.
+    pub fn is_small(&self, bytes: usize) -> bool {
+        bytes <= self.small.usage.borrow().capacity / 8
+    }
+
     fn empty_reservation(&self, bytes: usize) -> Reservation {
-        let is_small = bytes <= self.small.usage.borrow().capacity / 8;
-        let partition = if is_small { &self.small } else { &self.large };
+        let partition = if self.is_small(bytes) { &self.small } else { &self.large };
         Reservation { partition: partition.clone(), bytes: 0.into() }
     }
 }

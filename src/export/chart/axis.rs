@@ -6,7 +6,7 @@ use jiff::{Span, ToSpan, civil::DateTime};
 
 use super::folds::Folds;
 use crate::{
-    export::summary::number,
+    export::text::number,
     model::{
         Clock, Ticks, Unit,
         calendars::{DAY, MINUTE, Window},

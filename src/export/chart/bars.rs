@@ -11,7 +11,7 @@ use super::{
 use crate::{
     export::{
         Booking,
-        summary::{clipped, printable, width},
+        text::{clipped, printable, width},
     },
     model::{Id, calendars::Window},
 };

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::{CHAR_WIDTH, Chart, INK, MARGIN, WIDTH, bars::Band, hundredths};
-use crate::export::{Booking, batch::BatchMember, summary::number};
+use crate::export::{Booking, batch::BatchMember, text::number};
 
 pub const LANE_HEIGHT: f64 = 76.0;
 /// The caption is above it.

@@ -15,7 +15,7 @@ use maud::{Markup, html};
 
 use super::{
     Booking, Report, stacking,
-    summary::{amount, clipped, width},
+    text::{amount, clipped, width},
 };
 use crate::model::{calendars::Window, *};
 use folds::Folds;

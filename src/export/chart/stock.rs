@@ -5,7 +5,10 @@ use maud::{Markup, html};
 
 use super::{COLOURS, Chart, FONT, INK, MARGIN, TOP, WIDTH, hundredths, symbols::LATE_COLOUR};
 use crate::{
-    export::summary::{amount, clipped, lowest_stock},
+    export::{
+        summary::lowest_stock,
+        text::{amount, clipped},
+    },
     proto::{MaterialStock, StockLevel},
 };
 

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{COLOURS, Chart, INK, hundredths};
-use crate::export::{Booking, summary::clipped};
+use crate::export::{Booking, text::clipped};
 
 pub const LATE_COLOUR: &str = "#9f1239";
 const JOBS_PER_ROW: usize = 6;

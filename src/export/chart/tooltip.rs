@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::{
     export::{
         Activity, Booking, Report,
-        summary::{number, printable},
+        text::{number, printable},
     },
     model::Attributes,
 };

@@ -4,9 +4,8 @@ use std::collections::HashSet;
 
 use jiff::tz::TimeZone;
 
-use super::number;
 use crate::{
-    export::routings::operations_of,
+    export::text::number,
     proto::{self, Blocking, TimeUnit},
 };
 
@@ -34,7 +33,6 @@ pub struct SummaryContext {
 
 impl SummaryContext {
     pub fn of(problem: &proto::Problem) -> Self {
-        let mut modes = operations_of(problem).flat_map(|it| &it.modes);
         let unlimited = problem.machines.iter().filter(|it| it.unlimited);
         Self {
             unit: match problem.time_unit() {
@@ -47,14 +45,13 @@ impl SummaryContext {
             zone: problem.zone(),
             objective: problem.objective.unwrap_or_default(),
             secondary_objective: problem.secondary_objective.unwrap_or_default(),
-            has_due_dates: problem.jobs.iter().any(|job| job.due.is_some()),
+            has_due_dates: problem.has_due_dates(),
             has_baseline: problem.baseline.is_some(),
-            has_costs: problem.machines.iter().any(|it| it.cost_rate > 0.0)
-                || modes.any(|it| it.cost > 0.0 || it.cost_per_unit > 0.0),
+            has_costs: problem.has_costs(),
             has_batch_machines: problem.machines.iter().any(|it| it.batch_capacity.is_some()),
-            has_blocking: operations_of(problem).any(|it| it.blocking() != Blocking::Unspecified),
+            has_blocking: problem.operations().any(|it| it.blocking() != Blocking::Unspecified),
             has_waits_or_materials: !problem.materials.is_empty()
-                || operations_of(problem).any(|it| it.max_wait.is_some()),
+                || problem.operations().any(|it| it.max_wait.is_some()),
             unlimited_machines: unlimited.map(|it| it.id.clone()).collect(),
         }
     }

@@ -1,7 +1,7 @@
 //! Sums up the stock of a material.
 
-use super::{SummaryContext, amount};
-use crate::proto;
+use super::SummaryContext;
+use crate::{export::text::amount, proto};
 
 /// Such as `lowest stock 0 at 90 min; 40 to buy`.
 pub fn lowest_stock(stock: &proto::MaterialStock, context: &SummaryContext) -> String {

@@ -3,10 +3,13 @@
 use itertools::Itertools;
 
 use super::{
-    SummaryContext, count, printable,
+    SummaryContext,
     solution::{causes, section_of},
 };
-use crate::proto;
+use crate::{
+    export::text::{count, printable},
+    proto,
+};
 
 pub fn promise(promise: &proto::PromiseDateResponse, context: &SummaryContext) -> String {
     let proto::PromiseDateResponse { completion, completion_alone, time_spent, operations, .. } =

@@ -5,8 +5,11 @@ use std::fmt::{self, Display};
 
 use itertools::Itertools;
 
-use super::{SummaryContext, count, lowest_stock, number, printable};
-use crate::proto::{self, Cause};
+use super::{SummaryContext, lowest_stock};
+use crate::{
+    export::text::{count, number, printable},
+    proto::{self, Cause},
+};
 
 /// The number of items shown in each section. The JSON output has them all.
 const MAX_ITEMS_SHOWN: usize = 8;

@@ -5,7 +5,10 @@ use itertools::Itertools;
 use super::{Table, only_if, rounded};
 use crate::{
     export::{Activity, Booking, Duty, Report},
-    import::Cell::{self, Number},
+    import::{
+        Cell::{self, Number},
+        PART_ATTRIBUTE,
+    },
     model::*,
 };
 
@@ -152,7 +155,7 @@ impl Report<'_> {
             ],
         );
         self.with_attributes_of_work(table, lane.iter())
-            .without_column("job.part")
+            .with_column_cleared(&format!("job.{PART_ATTRIBUTE}"))
             .with_continuations(lane.iter().map(Booking::continues_batch))
             .without_empty_columns()
     }
@@ -183,14 +186,16 @@ impl Report<'_> {
             ],
         );
         self.with_attributes_of_work(table, duties.iter().map(|it| it.booking))
-            .without_column("job.part")
+            .with_column_cleared(&format!("job.{PART_ATTRIBUTE}"))
             .without_empty_columns()
     }
 
     /// An import keeps the part of an order that has its own steps as an attribute.
     fn part_cell(&self, booking: &Booking) -> Cell {
         let job = self.source.jobs.get(booking.job.index());
-        job.map_or(Cell::Empty, |it| Cell::text(it.attributes.get("part").unwrap_or(&it.part)))
+        job.map_or(Cell::Empty, |it| {
+            Cell::text(it.attributes.get(PART_ATTRIBUTE).unwrap_or(&it.part))
+        })
     }
 
     fn lot_cell(&self, booking: &Booking) -> Cell {
@@ -209,10 +214,10 @@ impl Report<'_> {
     }
 
     /// The family says how to run a batch, as a recipe does.
-    fn batch_family<'a>(&'a self, booking: &Booking<'a>) -> Option<&'a String> {
+    fn batch_family<'a>(&'a self, booking: &Booking<'a>) -> Option<&'a str> {
         let operation = booking.batch.and(booking.source)?;
         let job = self.source.jobs.get(booking.job.index())?;
-        [&operation.family, &job.part, &job.id].into_iter().find(|it| !it.is_empty())
+        Some(job.family_of(operation))
     }
 
     fn remark(&self, booking: &Booking) -> Cell {

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Report, summary::printable};
+use super::{Report, text::printable};
 use crate::{
     import::Cell::{self, Number},
     model::*,
@@ -71,8 +71,8 @@ impl Table {
         Self { is_continuation: flags.collect(), ..self }
     }
 
-    /// Empties it, for [`Self::without_empty_columns`].
-    fn without_column(mut self, header: &str) -> Self {
+    /// [`Self::without_empty_columns`] then removes it.
+    fn with_column_cleared(mut self, header: &str) -> Self {
         if let Some(column) = self.header.iter().position(|it| it == header) {
             self.rows.iter_mut().for_each(|row| row[column] = Cell::Empty);
         }
@@ -81,15 +81,15 @@ impl Table {
 
     /// Removes the columns in which every cell is empty.
     fn without_empty_columns(mut self) -> Self {
-        let is_filled = (0..self.header.len())
-            .map(|it| self.rows.iter().all(|row| row[it].is_empty()) == self.rows.is_empty())
+        let is_kept = (0..self.header.len())
+            .map(|it| self.rows.is_empty() || self.rows.iter().any(|row| !row[it].is_empty()))
             .collect_vec();
         fn keep<T>(items: &mut Vec<T>, is_kept: &[bool]) {
             let mut is_kept = is_kept.iter();
             items.retain(|_| is_kept.next() == Some(&true));
         }
-        keep(&mut self.header, &is_filled);
-        self.rows.iter_mut().for_each(|row| keep(row, &is_filled));
+        keep(&mut self.header, &is_kept);
+        self.rows.iter_mut().for_each(|row| keep(row, &is_kept));
         self
     }
 }

@@ -21,6 +21,11 @@ const SAMPLE_BYTES: usize = 1 << 14;
 /// With fewer distinct non-ASCII bytes than this, the encoding detector is often wrong.
 const MIN_NON_ASCII_BYTES: usize = 8;
 
+/// True if a spreadsheet would run this text as a formula. An export puts an apostrophe before it.
+pub fn is_formula(text: &str) -> bool {
+    text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
 /// Returns the text, and the name of its encoding if that was guessed.
 pub fn decode<'a>(
     content: &'a [u8],

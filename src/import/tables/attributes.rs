@@ -113,9 +113,7 @@ pub fn keep_within_limit(problem: &mut proto::Problem, context: &Context) {
     if problem.jobs.iter().map(of_job).sum::<usize>() > context.limits.message_bytes / 2 {
         has_cut = true;
         problem.jobs.iter_mut().for_each(|it| it.attributes.clear());
-        let plans = problem.parts.iter_mut().flat_map(|it| &mut it.plans);
-        let plans = plans.chain(problem.jobs.iter_mut().flat_map(|it| &mut it.plans));
-        plans.flat_map(|it| &mut it.operations).for_each(|it| it.attributes.clear());
+        problem.operations_mut().for_each(|it| it.attributes.clear());
     }
     if has_cut {
         context.remarks.warn("There are too many attributes to keep them all; leave out some with --column unused=HEADER.");

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     error::{listing, quoted},
     import::{
-        Reading,
+        PART_ATTRIBUTE, Reading,
         ids::Ids,
         plant::PlantChanges,
         progress::{Progress, Report, State},
@@ -79,7 +79,7 @@ pub fn assemble(
         let routings = Routing::all(table, (is_shared, has_quantities), &mut machines, context);
         if is_shared { &mut of_parts } else { &mut of_jobs }.extend(routings);
     }
-    let is_new = |all: &[Routing]| {
+    let repeat_error = |all: &[Routing]| {
         all.iter().duplicates_by(|it| &it.id).next().map(|it| {
             it.sheet.error(
                 Some(it.row),
@@ -92,7 +92,7 @@ pub fn assemble(
     };
     [&of_jobs, &of_parts]
         .into_iter()
-        .filter_map(|it| is_new(it))
+        .filter_map(|it| repeat_error(it))
         .for_each(|it| context.remarks.ask(it));
     let plant_jobs = std::mem::take(&mut reading.problem.jobs);
     reading.origins.forget("jobs");
@@ -274,7 +274,7 @@ impl Builder<'_> {
                 }
             }
             if let Some(part) = fields.part.take().filter(|it| parts.find(it) != Some(&job.part)) {
-                fields.attributes.entry("part".into()).or_insert(part.clone());
+                fields.attributes.entry(PART_ATTRIBUTE.into()).or_insert(part.clone());
                 self.parts_of_jobs.insert(order.id.clone(), part);
             }
             // With no word of the steps, the pieces that are done have passed them all.
@@ -350,7 +350,7 @@ impl Builder<'_> {
                 job.part = part;
             } else {
                 set_family(&mut job.plans, &part);
-                job.attributes.entry("part".into()).or_insert(part.clone());
+                job.attributes.entry(PART_ATTRIBUTE.into()).or_insert(part.clone());
                 self.parts_of_jobs.insert(job.id.clone(), part);
             }
         }

@@ -40,7 +40,7 @@ use jiff::Timestamp;
 use super::{
     File, Hints, ParseError, Reading,
     ids::Ids,
-    plant::PlantChanges,
+    plant::{PlantChanges, names_in},
     progress::State,
     remarks::Remarks,
     sheets::{Sheet, delimited},
@@ -103,7 +103,6 @@ impl<'a> Context<'a> {
         let meaning = |(word, state): (&String, &String)| {
             Some((key(word), remarks.or_ask(State::named(state))?))
         };
-        let declared = plant.machines.iter().flat_map(|it| [&it.id, &it.work_center]);
         Self {
             hints,
             limits,
@@ -115,7 +114,7 @@ impl<'a> Context<'a> {
             start: clock.start_time.and_then(proto::Timestamp::instant),
             has_zone: !clock.time_zone.is_empty(),
             statuses: hints.statuses.iter().filter_map(meaning).collect(),
-            machines: declared.filter(|it| !it.is_empty()).collect(),
+            machines: names_in(plant),
             has_plant: !plant.machines.is_empty(),
             has_several_tables: false,
         }

@@ -10,7 +10,7 @@ use crate::{
     import::{
         Hints, ParseError,
         remarks::Remarks,
-        sheets::{Row, Sheet},
+        sheets::{Row, Sheet, delimited::is_formula},
         values::{dates::ParsedDate, units},
     },
     proto::{self, Limits, Phase},
@@ -121,14 +121,14 @@ impl Rows<'_> {
             |name| self.time(row, name).0.filter(|_| !self.text(row, "setupresources").is_empty());
         let operation = proto::ScheduledOperation {
             job: self.text(row, "job"),
-            lot: self.number(row, "lot").unwrap_or(1.0) as u32,
+            lot: self.count(row, "lot").unwrap_or(1),
             plan: self.text(row, "plan"),
             operation: self.text(row, "operation"),
             machine: self.text(row, "machine"),
             quantity: self.number(row, "quantity").unwrap_or(0.0),
             start,
             end,
-            mode: self.number(row, "mode").unwrap_or(0.0) as u32,
+            mode: self.count(row, "mode").unwrap_or(0),
             setup_start: setup("setupstart"),
             setup_end: setup("setupend"),
             ..Default::default()
@@ -140,16 +140,23 @@ impl Rows<'_> {
     fn text(&self, row: &Row, name: &str) -> String {
         let Some(&column) = self.columns.get(name) else { return String::new() };
         let text = self.reader.or_ask(row, column, row.get(column).name()).unwrap_or_default();
-        let is_escaped = |rest: &&str| {
-            self.reader.table.sheet.name.is_none()
-                && rest.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
-        };
+        let is_escaped = |rest: &&str| self.reader.table.sheet.name.is_none() && is_formula(rest);
         text.strip_prefix('\'').filter(is_escaped).map_or(text.clone(), Into::into)
     }
 
+    /// The column with this name, unless its cell in the row is empty.
+    fn filled_column(&self, row: &Row, name: &str) -> Option<usize> {
+        self.columns.get(name).copied().filter(|&it| !row.get(it).is_empty())
+    }
+
     fn number(&self, row: &Row, name: &str) -> Option<f64> {
-        let column = *self.columns.get(name).filter(|&&it| !row.get(it).is_empty())?;
+        let column = self.filled_column(row, name)?;
         self.reader.or_ask(row, column, self.reader.value_format.number(row.get(column)))
+    }
+
+    fn count(&self, row: &Row, name: &str) -> Option<u32> {
+        let column = self.filled_column(row, name)?;
+        self.reader.or_ask(row, column, self.reader.value_format.count(row.get(column)))
     }
 
     fn seconds(&self) -> f64 {
@@ -201,15 +208,7 @@ impl Rows<'_> {
     ) -> Option<Vec<String>> {
         let lists = ["runresources", "setupresources"].map(|it| self.text(row, it));
         lists.iter().any(|it| !it.is_empty()).then_some(())?;
-        let is_named = |id: &str, position: usize, name: &str| {
-            id == name || id.is_empty() && position.to_string() == name
-        };
-        let (_, plan) = (1..).zip(plans).find(|(position, it)| {
-            given.plan.is_empty() || is_named(&it.id, *position, &given.plan)
-        })?;
-        let (_, operation) = (1..)
-            .zip(&plan.operations)
-            .find(|(position, it)| is_named(&it.id, *position, &given.operation))?;
+        let (_, operation) = proto::find_operation(plans, &given.plan, &given.operation)?;
         let machine = self.problem.machines.iter().find(|it| it.id == given.machine)?;
         let mut modes = (1..).zip(&operation.modes).filter(|(position, it)| {
             [0, *position].contains(&given.mode)

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     error::quoted,
-    import::{ids::Ids, sheets::Row},
+    import::{ids::Ids, plant::names_in, sheets::Row},
     proto::{self, TimeUnit},
 };
 
@@ -32,12 +32,7 @@ pub fn read(tables: Vec<Table>, problem: &mut proto::Problem, context: &Context)
         return;
     }
     let families = families(problem);
-    let machines: Ids = problem
-        .machines
-        .iter()
-        .flat_map(|it| [&it.id, &it.work_center])
-        .filter(|it| !it.is_empty())
-        .collect();
+    let machines = names_in(problem);
     let mut by_machine = IndexMap::<Option<String>, Vec<proto::SetupRule>>::new();
     for table in tables {
         let name = key(table.sheet.label());
@@ -89,12 +84,7 @@ pub fn read(tables: Vec<Table>, problem: &mut proto::Problem, context: &Context)
 }
 
 fn families(problem: &proto::Problem) -> Ids {
-    let plans = problem
-        .parts
-        .iter()
-        .flat_map(|it| &it.plans)
-        .chain(problem.jobs.iter().flat_map(|it| &it.plans));
-    let own = plans.flat_map(|it| &it.operations).map(|it| &it.family).filter(|it| !it.is_empty());
+    let own = problem.operations().map(|it| &it.family).filter(|it| !it.is_empty());
     own.chain(problem.parts.iter().map(|it| &it.id))
         .chain(problem.jobs.iter().filter(|it| it.part.is_empty()).map(|it| &it.id))
         .collect()

@@ -105,12 +105,7 @@ impl WorkCenters {
     /// A time for the whole quantity is an order's, and has the setup in it already.
     fn add_setups(&self, problem: &mut proto::Problem) {
         let setups: HashMap<_, _> = self.0.iter().map(|it| (&it.machine.id, it.setup)).collect();
-        let plans = problem
-            .parts
-            .iter_mut()
-            .flat_map(|it| &mut it.plans)
-            .chain(problem.jobs.iter_mut().flat_map(|it| &mut it.plans));
-        let modes = plans.flat_map(|it| &mut it.operations).flat_map(|it| &mut it.modes);
+        let modes = problem.operations_mut().flat_map(|it| &mut it.modes);
         for mode in modes.filter(|it| it.duration_per_unit > 0.0 && it.setup_duration == 0.0) {
             mode.setup_duration = setups.get(&mode.machine).copied().unwrap_or(0.0);
         }

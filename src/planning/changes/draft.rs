@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::placing::Wishes;
+use super::wishes::Wishes;
 use crate::{
     error::{Fault, Faults, Reason, listing, quoted, suggestion},
     export::summary::SummaryContext,
@@ -154,7 +154,7 @@ impl<'a> Draft<'a> {
         for (work, job) in self.work.values_mut().zip(&problem.jobs) {
             let plans = parts.get(&job.part).copied().unwrap_or(&job.plans);
             let position = |Row { planned, .. }: &Row| {
-                find(plans, &planned.plan, &planned.operation).map(|it| it.0)
+                proto::find_operation(plans, &planned.plan, &planned.operation).map(|it| it.0)
             };
             work.rows.sort_by_cached_key(|it| (it.planned.lot.max(1), position(it)));
         }
@@ -295,21 +295,4 @@ impl<'a> Draft<'a> {
             false => format!("operation {} of {}", quoted(operation), quoted(job)),
         }
     }
-}
-
-/// An operation and its position in its plan, by the ids that a schedule uses.
-pub fn find<'a>(
-    plans: &'a [proto::Plan],
-    plan: &str,
-    operation: &str,
-) -> Option<(usize, &'a proto::Operation)> {
-    let is_named = |id: &str, index: usize, name: &str| match id {
-        "" => name.parse() == Ok(index + 1),
-        _ => id == name,
-    };
-    let (_, plan) = plans
-        .iter()
-        .enumerate()
-        .find(|(index, it)| plan.is_empty() || is_named(&it.id, *index, plan))?;
-    plan.operations.iter().enumerate().find(|(index, it)| is_named(&it.id, *index, operation))
 }

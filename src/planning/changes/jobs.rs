@@ -7,12 +7,10 @@ use prost_reflect::DynamicMessage;
 use super::draft::{Draft, Work};
 use crate::{
     error::{Fault, Reason, quoted},
-    export::summary::amount,
+    export::text::amount,
+    import::PART_ATTRIBUTE,
     proto,
 };
-
-/// The attribute in which an import keeps the part of an order that has its own steps.
-const PART: &str = "part";
 
 impl Draft<'_> {
     pub fn add_job(&mut self, job: &proto::Job) -> Result<String, Fault> {
@@ -31,7 +29,7 @@ impl Draft<'_> {
                 quoted(&like.id)
             );
             job.plans = plans_for(like, job.quantity.unwrap_or(1.0));
-            job.attributes.insert(PART.into(), std::mem::take(&mut job.part));
+            job.attributes.insert(PART_ATTRIBUTE.into(), std::mem::take(&mut job.part));
             self.warn(format!("{}.part", self.path), Reason::Assumed, description);
         }
         self.work.insert(job.id.clone(), Work::default());
@@ -45,7 +43,7 @@ impl Draft<'_> {
         let is_for_part = |it: &&proto::Job| {
             let mut operations = it.plans.iter().flat_map(|it| &it.operations);
             !it.plans.is_empty()
-                && (it.attributes.get(PART) == Some(&job.part)
+                && (it.attributes.get(PART_ATTRIBUTE) == Some(&job.part)
                     || operations.all(|it| it.family == job.part))
         };
         let may_copy = is_unknown && !job.part.is_empty() && job.plans.is_empty();
@@ -151,14 +149,15 @@ impl Draft<'_> {
     }
 }
 
-/// An order's plans for another quantity. Where a time is only for the whole order, it is scaled.
+/// An order's plans for another quantity. Times and amounts that are only for the whole order are scaled.
 fn plans_for(order: &proto::Job, quantity: f64) -> Vec<proto::Plan> {
     let mut plans = order.plans.clone();
-    let modes = plans.iter_mut().flat_map(|it| &mut it.operations).flat_map(|it| &mut it.modes);
-    if let Some(former) = order.quantity {
-        modes
-            .filter(|it| it.duration_per_unit == 0.0)
-            .for_each(|it| it.duration *= quantity / former);
+    let scale = order.quantity.map_or(1.0, |former| quantity / former);
+    for operation in plans.iter_mut().flat_map(|it| &mut it.operations) {
+        let modes = operation.modes.iter_mut();
+        modes.filter(|it| it.duration_per_unit == 0.0).for_each(|it| it.duration *= scale);
+        let flows = operation.consumes.iter_mut().chain(&mut operation.produces);
+        flows.filter(|it| it.amount_per_unit == 0.0).for_each(|it| it.amount *= scale);
     }
     plans
 }

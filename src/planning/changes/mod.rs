@@ -1,10 +1,12 @@
 //! Makes the problem of a replan from a scenario and a `ChangeSet`, in three stages:
 //!
-//! 1. Each change edits a [`Draft`]: its `jobs`, its `plant`, or what is known of `progress`.
-//! 2. `settling` pins what has happened by now, and drops what is finished.
+//! 1. Each change edits a [`Draft`]: its `jobs`, its `plant`, what is known of `progress`, or the
+//!    planner's `wishes`.
+//! 2. `settling` pins what has happened by now, and `dropping` removes what is finished.
 //! 3. `placing` pushes the old schedule until it can be run, and sets the planner's pins.
 
 mod draft;
+mod dropping;
 mod export;
 mod jobs;
 mod overtaken;
@@ -14,6 +16,7 @@ mod progress;
 mod rows;
 mod settling;
 mod stability;
+mod wishes;
 
 use super::{Lineage, Scenario, lineage};
 use crate::{

@@ -68,9 +68,7 @@ impl Draft<'_> {
             id => id.into(),
         };
         // Routings that name the machine itself, and not its work center, get a mode for the twin.
-        let of_jobs = self.problem.jobs.iter_mut().flat_map(|it| &mut it.plans);
-        let plans = self.problem.parts.iter_mut().flat_map(|it| &mut it.plans).chain(of_jobs);
-        for proto::Operation { modes, .. } in plans.flat_map(|it| &mut it.operations) {
+        for proto::Operation { modes, .. } in self.problem.operations_mut() {
             let own = modes.iter().filter(|it| it.machine == model.id);
             modes.extend(
                 own.map(|it| proto::Mode { machine: id.clone(), ..it.clone() }).collect_vec(),
@@ -90,11 +88,12 @@ impl Draft<'_> {
     fn make_work_center(&mut self, machine: usize, reserved: &str) {
         let center = self.problem.machines[machine].id.clone();
         let id = self.next_machine_id(&center, reserved);
-        for work in self.work.values_mut() {
+        let in_work = self.work.values_mut().flat_map(|work| {
             let of_rows = work.rows.iter_mut().map(|it| &mut it.planned.machine);
-            let names = of_rows.chain(work.pins.iter_mut().map(|it| &mut it.machine));
-            names.filter(|it| **it == center).for_each(|it| it.clone_from(&id));
-        }
+            of_rows.chain(work.pins.iter_mut().map(|it| &mut it.machine))
+        });
+        let names = in_work.chain(self.wishes.machines_mut());
+        names.filter(|it| **it == center).for_each(|it| it.clone_from(&id));
         let machine = &mut self.problem.machines[machine];
         (machine.id, machine.work_center) = (id, center);
     }

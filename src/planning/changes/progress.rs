@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::draft::{Draft, News, Row};
 use crate::{
     error::{Fault, Reason, listing, quoted},
-    export::summary::number,
+    export::text::number,
     model::{Ticks, calendars::Window},
     proto::{self, WorkState, time},
 };
@@ -88,9 +88,11 @@ impl Draft<'_> {
             self.row(&report.job, report.lot, "")?;
         }
         let is_done = report.state() == WorkState::Done;
-        let has_details = !report.machine.is_empty() || report.start.is_some();
+        let has_details = !report.machine.is_empty()
+            || report.start.is_some()
+            || (is_done && report.quantity_done.is_some());
         if has_details || !(is_done || report.state() == WorkState::NotStarted) {
-            let description = "name one; a whole job can only be done, or not started";
+            let description = "name one; a whole job can only be done or not started, with no machine, start or quantity";
             return Err(self.fault("operation", Reason::Missing, description));
         }
         for (first, last) in lots {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::draft::Draft;
 use crate::{
     error::{Fault, Reason, quoted},
-    export::summary::count,
+    export::text::count,
     model::Problem,
     proto::{self, LookupError, NameIndex, time},
 };
@@ -40,6 +40,10 @@ impl Draft<'_> {
 impl NewRows {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub fn machines_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.0.iter_mut().map(|(_, row)| &mut row.machine)
     }
 
     /// Puts them into the baseline, and returns the baseline as it was.

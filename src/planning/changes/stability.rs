@@ -3,7 +3,6 @@
 use super::draft::Draft;
 use crate::{
     error::{Fault, Reason},
-    export::summary::SummaryContext,
     planning::lineage::Objectives,
     proto::{self, Objective},
 };
@@ -28,15 +27,15 @@ impl Draft<'_> {
             return Ok(());
         }
         // Once the objective is set, its defaults no longer apply.
-        let context = SummaryContext::of(&self.problem);
         let (by_makespan, by_tardiness, by_cost) = (
             Objective { makespan: 1.0, ..Default::default() },
             Objective { total_tardiness: 1.0, ..Default::default() },
             Objective { total_cost: 1.0, ..Default::default() },
         );
-        let by_default = if context.has_costs { by_cost } else { by_makespan };
+        let by_default = if self.problem.has_costs() { by_cost } else { by_makespan };
         let secondary = secondary.or(first.is_none().then_some(by_default));
-        let first = first.unwrap_or(if context.has_due_dates { by_tardiness } else { by_makespan });
+        let first =
+            first.unwrap_or(if self.problem.has_due_dates() { by_tardiness } else { by_makespan });
 
         let rows = self.work.values().flat_map(|it| &it.rows).map(|it| &it.planned);
         let moves = |weight| cost_of_moving(rows.clone(), weight);

@@ -166,6 +166,51 @@ fn a_bad_change_is_refused_at_its_own_field() {
     }
 }
 
+fn refusal(change: Value) -> String {
+    changed(&shop(), &parse(json!({"changes": [change]}))).err().unwrap().to_string()
+}
+
+#[test]
+fn a_pin_is_refused_for_another_plan_or_for_a_rest() {
+    let pin = |plan| json!({"pin": {"job": "b", "plan": plan, "operation": "mill"}});
+    let error = refusal(pin("2"));
+    assert!(error.contains(r#"pin.plan: the lot follows plan "1""#), "{error}");
+    assert_eq!(times(&after(&shop(), 0, json!([pin("1")]))), "a 0-2 2-6, b 2-4 6-10*, c 4-6 10-14");
+    let error = refusal(json!({"pin": {"job": "b", "operation": "mill", "restMayMove": true}}));
+    assert!(error.contains("pin.rest_may_move: "), "{error}");
+}
+
+#[test]
+fn a_quantity_done_is_refused_for_a_whole_job() {
+    let short = json!({"job": "a", "state": "WORK_STATE_DONE", "quantityDone": 8});
+    let error = refusal(json!({"reportProgress": short}));
+    assert!(error.contains("report_progress.operation: name one"), "{error}");
+}
+
+#[test]
+fn a_job_copied_from_the_last_order_has_its_times_and_amounts_scaled() {
+    let cut = json!({
+        "modes": [{"machine": "saw", "duration": 1}],
+        "consumes": [{"material": "bar", "amount": 0.5}],
+        "produces": [{"material": "chips", "amount": 3}, {"material": "gears", "amountPerUnit": 1}],
+    });
+    let last = json!({"id": "d", "quantity": 10, "attributes": {"part": "gear"}, "plans": [{"operations": [cut]}]});
+    let new = json!({"id": "e", "part": "gear", "quantity": 20});
+    let mut parent = shop();
+    parent
+        .problem
+        .materials
+        .extend(["chips", "gears"].map(|id| parse::<proto::Material>(json!({"id": id}))));
+    let next = after(&parent, 0, json!([{"addJob": last}, {"addJob": new}]));
+    let copy = &next.problem.jobs[4].plans[0].operations[0];
+    let flows = copy.consumes.iter().chain(&copy.produces);
+    assert_eq!(copy.modes[0].duration, 2.0);
+    assert_eq!(
+        flows.map(|it| (it.amount, it.amount_per_unit)).collect_vec(),
+        [(1.0, 0.0), (6.0, 0.0), (0.0, 1.0)]
+    );
+}
+
 #[test]
 fn a_quantity_done_is_carried_forward_in_working_time() {
     let reported = after(&shop(), 18, report("c", "mill", json!({"quantityDone": 0})));
@@ -292,6 +337,23 @@ fn a_twin_takes_the_rest_of_the_work_on_a_machine_that_breaks_down() {
     let comparison =
         compare((&parent.problem, &parent.solution), (&twinned.problem, &twinned.solution));
     assert_eq!((comparison.jobs.len(), comparison.moved_operations), (3, 0));
+}
+
+#[test]
+fn work_placed_before_a_twin_is_added_stays_on_the_renamed_machine() {
+    let row = json!({"job": "c", "operation": "mill", "machine": "mill", "start": 12, "end": 16});
+    for (change, expected) in [
+        (
+            json!({"move": {"job": "c", "operation": "mill", "start": at(7)}}),
+            "a 0-2 2-6, b 2-4 11-15, c 4-6 7-11",
+        ),
+        (json!({"pin": {"job": "c", "operation": "mill"}}), "a 0-2 2-6, b 2-4 6-10, c 4-6 10-14*"),
+        (json!({"setRows": {"operations": [row]}}), "a 0-2 2-6, b 2-4 6-10, c 4-6 12-16"),
+    ] {
+        let next = after(&shop(), 0, json!([change, {"addTwin": {"machine": "mill"}}]));
+        assert_eq!(times(&next), expected, "{change}");
+        assert_eq!(next.solution.rows()[5].machine, "mill 1", "{change}");
+    }
 }
 
 #[test]

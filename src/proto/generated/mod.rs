@@ -88,7 +88,7 @@ impl From<std::time::Duration> for Duration {
 
 impl Duration {
     /// The whole span in seconds.
-    pub fn as_secs_f64(&self) -> f64 {
+    pub(crate) fn as_secs_f64(&self) -> f64 {
         self.seconds as f64 + f64::from(self.nanos) / 1e9
     }
 }

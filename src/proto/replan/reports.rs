@@ -23,7 +23,7 @@ impl Reports<'_> {
         self.advance(&pin).unwrap_or(pin)
     }
 
-    /// True if it reports a first part that was over by then, whose rest is planned for later.
+    /// True if the pin's rest may move, and the baseline starts that rest at `now` or later.
     pub fn has_waiting_rest(&self, pin: &proto::Pin) -> bool {
         pin.rest_may_move && self.rest_of(pin).is_some_and(|(it, _)| it.start >= self.problem.now)
     }

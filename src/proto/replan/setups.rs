@@ -110,7 +110,9 @@ impl<'a> SetupsUnderWay<'a> {
             &problem.operations[placement.operation],
             previous.map(|it| &problem.operations[it.operation]),
         );
-        let is_next_lot = previous.is_some_and(|it| it.in_first_lot == operation.in_first_lot);
+        // On a batch machine, no lot saves another its setup.
+        let is_next_lot = !problem.is_batch_machine(placement.machine)
+            && previous.is_some_and(|it| it.in_first_lot == operation.in_first_lot);
         let own = problem.mode_of(placement).filter(|_| !is_next_lot).map_or(0, |mode| mode.setup);
         let whole =
             own + problem.setup(placement.machine, previous.map(|it| it.family), operation.family);

@@ -54,6 +54,20 @@ fn a_setup_goes_on_through_replans_until_its_operation_starts() {
 }
 
 #[test]
+fn the_setup_for_a_next_lot_on_a_batch_machine_goes_on_through_replans() {
+    // Each lot fills the oven, so the second has its own setup, from 90 to 120.
+    let bake = json!({"modes": [{"machine": "oven", "duration": 60, "setupDuration": 30}]});
+    let mut problem = from_json(json!({
+        "machines": [{"id": "oven", "batchCapacity": 10}],
+        "jobs": [{"id": "loaves", "quantity": 20, "lotSize": 10, "plans": [{"operations": [bake]}]}],
+    }));
+    for (now, done) in [(100.0, 10.0), (115.0, 25.0)] {
+        problem = solve_and_replan(problem, now);
+        assert_eq!(work_done(&problem), Some(done));
+    }
+}
+
+#[test]
 fn the_floor_s_report_of_a_setup_wins_over_the_plan() {
     let mut problem = solve_and_replan(from_json(press_shop()), 10.0);
     let baseline = schedule(&problem);

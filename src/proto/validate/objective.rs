@@ -16,12 +16,12 @@ impl Validator<'_> {
         given: Option<proto::Objective>,
         secondary: Option<proto::Objective>,
     ) {
-        let has_due_dates = self.source.jobs.iter().any(|job| job.due.is_some());
+        let has_due_dates = self.source.has_due_dates();
         let weights = self.weights("objective", given, has_due_dates);
         let secondary = self.weights("secondary_objective", secondary, has_due_dates);
         let zero = Metrics::default();
-        let by_cost =
-            (weights.is_none() && self.has_costs()).then_some(Metrics { total_cost: 1.0, ..zero });
+        let by_cost = (weights.is_none() && self.source.has_costs())
+            .then_some(Metrics { total_cost: 1.0, ..zero });
         let secondary = secondary.or(by_cost);
         let makespan_breaks_ties = secondary.is_some() || (weights.is_none() && has_due_dates);
         let default = match has_due_dates {
@@ -33,18 +33,6 @@ impl Validator<'_> {
             secondary.unwrap_or(zero),
             makespan_breaks_ties,
         );
-    }
-
-    fn has_costs(&self) -> bool {
-        let source = self.source;
-        let plans = source
-            .parts
-            .iter()
-            .flat_map(|it| &it.plans)
-            .chain(source.jobs.iter().flat_map(|it| &it.plans));
-        let mut modes = plans.flat_map(|it| &it.operations).flat_map(|it| &it.modes);
-        source.machines.iter().any(|it| it.cost_rate > 0.0)
-            || modes.any(|it| it.cost + it.cost_per_unit > 0.0)
     }
 
     /// `None` if all are zero.
@@ -92,7 +80,7 @@ impl Validator<'_> {
             self.warnings
                 .add(&path, Reason::Unused, || "it weighs due dates, but no job has one".into());
         }
-        if weights.total_cost > 0.0 && !self.has_costs() {
+        if weights.total_cost > 0.0 && !self.source.has_costs() {
             self.warnings.add(&path, Reason::Unused, || {
                 "it weighs costs, but no mode or machine has one".into()
             });

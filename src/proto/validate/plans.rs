@@ -255,10 +255,7 @@ impl<'a> Validator<'a> {
         (list, kind): (&'static str, &'static str),
         ids: impl Iterator<Item = &'a str> + Clone,
     ) -> Vec<Arc<str>> {
-        let name = |(index, id): (usize, &str)| match id {
-            "" => (index + 1).to_string().into(),
-            _ => id.into(),
-        };
+        let name = |(index, id): (usize, &str)| Arc::<str>::from(proto::id_or_position(id, index));
         let names: Vec<Arc<str>> = ids.clone().enumerate().map(name).collect();
         if ids.into_iter().any(|id| !id.is_empty()) {
             let mut declared = IdTable::new(kind);

@@ -59,12 +59,7 @@ impl<'a> Validator<'a> {
             calendars,
             referenced,
         );
-        let plans = source
-            .parts
-            .iter()
-            .flat_map(|it| &it.plans)
-            .chain(source.jobs.iter().flat_map(|it| &it.plans));
-        let operations = plans.flat_map(|it| &it.operations);
+        let operations = source.operations();
         let flows = operations.clone().flat_map(|it| it.consumes.iter().chain(&it.produces));
         self.warn_of_unreferenced(
             ("materials", "material", "operation"),

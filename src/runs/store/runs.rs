@@ -78,7 +78,8 @@ impl RunRow {
     }
 }
 
-/// Encodes a run for the columns `run` and `additions`. The latter never changes.
+/// Encodes a run for the columns `run` and `additions`. Fields added since 0.1.0 go in `additions`,
+/// because that release would drop them when it rewrites `run`. They are written only on insert.
 fn encode(run: &proto::Run) -> [Vec<u8>; 2] {
     let mut rest = run.clone();
     let additions = proto::Run {

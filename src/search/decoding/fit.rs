@@ -188,7 +188,8 @@ impl Shop<'_> {
             .unwrap_or(-FOREVER)
     }
 
-    /// That is before the machine is free if the work blocks it, or is a pin that a longer pin outlasts.
+    /// When a machine's last work ended. That is before `machine.free` if the work blocked the
+    /// machine, or was a pin that a longer pin outlasts.
     pub(super) fn end_of_last_work(
         &self,
         id: MachineId,

@@ -15,11 +15,12 @@ use crate::{
     },
     search::{
         Rng,
-        sequence::{self, Grouping, Sequence, SequenceDecoder, Slots},
+        sequence::{self, Grouping, QueuePositions, Sequence, SequenceDecoder},
     },
 };
 
-/// Each takes a decoding of the whole sequence.
+/// The most times that work with a mounted tool is put behind a pin. Each time decodes the whole
+/// sequence.
 const MAX_WAITS_FOR_PINS: usize = 100;
 
 #[derive(Clone)]
@@ -30,7 +31,7 @@ pub struct Individual {
     pub not_before: Vec<Ticks>,
     pub score: Score,
     pub makespan: Ticks,
-    pub slots: Slots,
+    pub queue_positions: QueuePositions,
 }
 
 /// A sequence with its schedule.
@@ -67,8 +68,8 @@ impl<'a> Shop<'a> {
                 (sequence, score, totals) = (sorted, sorted_score, sorted_totals);
             }
         }
-        let slots = Slots::of(problem, &sequence);
-        Individual { sequence, not_before, score, makespan: totals.makespan(), slots }
+        let queue_positions = QueuePositions::of(problem, &sequence);
+        Individual { sequence, not_before, score, makespan: totals.makespan(), queue_positions }
     }
 
     /// The schedule of a sequence, which is mended only where it must be.
@@ -162,13 +163,18 @@ impl<'a> Shop<'a> {
 
     /// The crossover for engines that need no other.
     pub fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
-        match rng.random_bool(PARAMETERS.copy_probability) {
-            true => parents[0].clone(),
-            false => self.recombine(parents, rng),
-        }
+        self.cross_or_copy(parents, PARAMETERS.copy_probability, rng)
     }
 
-    pub fn recombine(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
+    pub fn cross_or_copy(
+        &self,
+        parents: [&Individual; 2],
+        copy_probability: f64,
+        rng: &mut Rng,
+    ) -> Individual {
+        if rng.random_bool(copy_probability) {
+            return parents[0].clone();
+        }
         let (problem, orders) = (self.problem, parents.map(|it| &it.sequence));
         let sequence = match rng.random_bool(PARAMETERS.one_point_probability) {
             true => sequence::splice(problem, orders, rng.random()),

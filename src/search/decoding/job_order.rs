@@ -21,7 +21,7 @@ pub fn group_by_lot(problem: &Problem, sequence: &[ModeId], placements: &[Placem
         .with_predecessors(problem)
         .sorted(|lot| ranks[lot]);
     order.into_iter().enumerate().for_each(|(rank, lot)| ranks[lot] = rank);
-    let lots = problem.topological_jobs.iter().flat_map(|&job| problem.jobs[job].lots.iter());
+    let lots = problem.topological_lots();
     let keyed = lots.flat_map(|lot| routes[lot].iter().map(move |&mode| (lot, mode)));
     sort_keeping_precedence(problem, keyed.map(|(lot, mode)| (ranks[lot] as i64, mode)).collect())
 }

@@ -229,7 +229,7 @@ impl<'a> Shop<'a> {
         let waits_for_predecessors = !problem.jobs[job].predecessors.is_empty()
             && is_movable(operation)
             && !previous.is_some_and(is_movable);
-        let occupies_machine = duration > 0 && !problem.machines[machine].is_unlimited;
+        let occupies_machine = problem.mode_occupies_machine(mode);
         let keeps_machine_hours = occupies_machine
             && mode.batch_role != BatchRole::TooLarge
             && mode.availability == problem.machines[machine].availability;

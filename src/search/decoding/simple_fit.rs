@@ -28,7 +28,8 @@ struct SimpleDemand {
 }
 
 impl SimpleDemands {
-    /// `None` if there are more, or one has staffing or pins, or holds through both phases.
+    /// `None` if there are more, or one has staffing or pins, or holds through both phases, or
+    /// two name one resource.
     pub fn of(problem: &Problem, pools: &[ResourcePool], list: &[Demand]) -> Option<Self> {
         let mut simple = Self::default();
         for demand @ &Demand { provider, amount, phase } in list {
@@ -44,11 +45,10 @@ impl SimpleDemands {
                 // A baseline's people go first, which the general case sees to.
                 _ if candidates.len() > 1 && !problem.baseline.is_empty() => return None,
                 Phase::Run if !pools[candidates.first()?.0].fills_gaps() => {
-                    list.iter()
-                        .filter(|it| it.provider == provider)
-                        .nth(1)
-                        .is_none()
-                        .then_some(())?;
+                    // A unit demand. Two on one resource must be tested together.
+                    if list.iter().filter(|it| it.provider == provider).count() > 1 {
+                        return None;
+                    }
                     continue;
                 }
                 Phase::Run => &mut simple.run,

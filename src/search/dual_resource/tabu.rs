@@ -4,11 +4,15 @@ use rand::RngExt;
 
 use super::{
     Assignment,
-    graph::{Graph, MACHINE, Move, NodeId, SENTINEL, Time, WORKER},
+    graph::{Graph, MACHINE, Move, SENTINEL, Time, WORKER},
     moves::{MoveSelector, Neighbourhood},
     parameters::PARAMETERS,
 };
-use crate::search::{Budget, Rng, sequence::Sequence};
+use crate::search::{
+    Budget, Rng,
+    sequence::Sequence,
+    tabu::{ArcExpiry, BestMove},
+};
 
 /// Returns the best sequence that it met.
 pub fn search(mut graph: Graph, rng: &mut Rng, budget: &mut Budget) -> Sequence {
@@ -26,9 +30,7 @@ pub fn search(mut graph: Graph, rng: &mut Rng, budget: &mut Budget) -> Sequence 
             best_makespan,
             workload_weight,
             rng,
-            chosen: None,
-            value: Time::MAX,
-            ties: 0,
+            best: BestMove::NONE,
         };
         for (index, &id) in path.iter().enumerate() {
             let neighbours = [index + 1, index.wrapping_sub(1)]
@@ -36,7 +38,7 @@ pub fn search(mut graph: Graph, rng: &mut Rng, budget: &mut Budget) -> Sequence 
             neighbourhood.evaluate(&graph, id, neighbours, &mut selector);
         }
         // If every move is tabu, some will soon be allowed again.
-        let Some(chosen) = selector.chosen else { continue };
+        let Some(chosen) = selector.best.candidate else { continue };
         tabu_list.forbid_return(&graph, &chosen, rng);
         graph.apply(chosen);
         makespan = graph.makespan();
@@ -50,22 +52,14 @@ pub fn search(mut graph: Graph, rng: &mut Rng, budget: &mut Budget) -> Sequence 
 /// The iteration at which each tabu expires.
 struct TabuList {
     iteration: u32,
-    /// By a hash of the arc. A collision only makes one tabu too long or too short.
-    arc_expiry: Box<[u32; 1 << Self::ARC_BITS]>,
+    arc_expiry: ArcExpiry,
     /// By node.
     assignment_expiry: Vec<u32>,
 }
 
 impl TabuList {
-    const ARC_BITS: u32 = 12;
-
     fn new(node_count: usize) -> Self {
-        Self { iteration: 0, arc_expiry: Box::new([0; _]), assignment_expiry: vec![0; node_count] }
-    }
-
-    fn slot(from: NodeId, to: NodeId) -> usize {
-        let hash = from.wrapping_mul(0x9E37_79B1).wrapping_add(to.wrapping_mul(0x85EB_CA77));
-        (hash >> (32 - Self::ARC_BITS)) as usize
+        Self { iteration: 0, arc_expiry: ArcExpiry::new(), assignment_expiry: vec![0; node_count] }
     }
 
     fn forbids(&self, graph: &Graph, candidate: &Move) -> bool {
@@ -77,9 +71,7 @@ impl TabuList {
             return true;
         }
         let is_tabu = |(from, to)| {
-            from != SENTINEL
-                && to != SENTINEL
-                && self.arc_expiry[Self::slot(from, to)] > self.iteration
+            from != SENTINEL && to != SENTINEL && self.arc_expiry.get(from, to) > self.iteration
         };
         [MACHINE, WORKER].into_iter().any(|kind| {
             let (prev, next) = (candidate.prev[kind], candidate.next[kind]);
@@ -96,8 +88,8 @@ impl TabuList {
         let expiry = self.iteration.saturating_add(rng.random_range(PARAMETERS.arc_tenure));
         for kind in [MACHINE, WORKER] {
             if (chosen.prev[kind], chosen.next[kind]) != (node.prev[kind], node.next[kind]) {
-                self.arc_expiry[Self::slot(node.prev[kind], id)] = expiry;
-                self.arc_expiry[Self::slot(id, node.next[kind])] = expiry;
+                self.arc_expiry.set(node.prev[kind], id, expiry);
+                self.arc_expiry.set(id, node.next[kind], expiry);
             }
         }
         if chosen.assignment.lanes != graph.assignments[id as usize].lanes {
@@ -116,15 +108,13 @@ struct TabuSelector<'a> {
     /// Extra work delays a busy shop even where it is not on the critical path.
     workload_weight: f32,
     rng: &'a mut Rng,
-    chosen: Option<Move>,
-    value: Time,
-    ties: u32,
+    best: BestMove<Move>,
 }
 
 impl MoveSelector for TabuSelector<'_> {
     #[inline]
     fn threshold(&self) -> Time {
-        self.value
+        self.best.estimate
     }
 
     #[inline]
@@ -140,9 +130,6 @@ impl MoveSelector for TabuSelector<'_> {
         {
             return;
         }
-        self.ties = if estimate + penalty < self.value { 1 } else { self.ties + 1 };
-        if self.ties == 1 || self.rng.random_range(0..self.ties) == 0 {
-            (self.chosen, self.value) = (Some(candidate), estimate + penalty);
-        }
+        self.best.offer(candidate, estimate + penalty, self.rng);
     }
 }

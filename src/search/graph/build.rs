@@ -25,12 +25,10 @@ impl<'a> DisjunctiveGraph<'a> {
                 nodes: vec![Node::default()],
                 assignments: vec![NodeAssignment::default()],
                 topological_order: Vec::new(),
-                window: 0..0,
                 ranks: vec![0],
                 machine_orders: vec![Vec::new(); problem.machines.len()],
                 sinks: Vec::new(),
                 deadlines: Vec::new(),
-                window_exits: Vec::new(),
                 is_displaced: Vec::new(),
                 displaced: Vec::new(),
             },
@@ -42,7 +40,7 @@ impl<'a> DisjunctiveGraph<'a> {
         let mut graph = builder.graph;
         graph.sinks.extend(graph.deadlines.iter().map(|&(id, _)| id));
         graph.is_displaced.resize(graph.nodes.len(), false);
-        graph.set_window(0..graph.topological_order.len());
+        graph.update_all_times();
         graph
     }
 }
@@ -63,7 +61,7 @@ impl Builder<'_> {
     fn add_operation(&mut self, mode: ModeId) {
         let engine = self.graph.engine;
         let problem = engine.problem;
-        let Mode { operation, machine, .. } = problem.modes[mode];
+        let operation = problem.modes[mode].operation;
         let Operation { lot, delay_after, .. } = problem.operations[operation];
         let job = problem.lots[lot].job;
 
@@ -78,11 +76,9 @@ impl Builder<'_> {
         }
         let duration = engine.durations[mode];
         let mut id = self.add_node(previous, SENTINEL, duration);
-        let machine = (duration > 0 && !problem.machines[machine].is_unlimited).then_some(machine);
-        let setup_state = engine.shop.modes[mode].setup_state;
-        self.graph.assignments[id as usize] =
-            NodeAssignment { mode: Some(mode), machine, setup_state };
-        if let Some(machine) = machine {
+        let assignment = engine.assignment(mode);
+        self.graph.assignments[id as usize] = assignment;
+        if let Some(machine) = assignment.machine {
             let last = self.graph.machine_orders[machine].last().copied().unwrap_or(SENTINEL);
             self.graph.link(machine, last, id);
             self.graph.machine_orders[machine].push(id);

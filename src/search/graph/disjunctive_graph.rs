@@ -3,10 +3,11 @@
 //! A job arc leads to the next operation of a lot, and a machine arc to the next operation on a
 //! machine. The makespan is the length of the longest path.
 
-use std::ops::Range;
-
 use super::GraphEngine;
-use crate::{model::*, search::setup_times::SetupState};
+use crate::{
+    model::*,
+    search::{sequence::Sequence, setup_times::SetupState},
+};
 
 /// A time since the problem's `now`, in the engine's unit.
 pub type Time = i32;
@@ -51,9 +52,6 @@ pub struct DisjunctiveGraph<'a> {
     pub assignments: Vec<NodeAssignment>,
     /// Every node except [`SENTINEL`], each after its predecessors.
     pub topological_order: Vec<NodeId>,
-    /// The ranks of the nodes that the search may move. `Node::end` is up to date in and before the
-    /// window, and `Node::tail` is up to date in and after the window.
-    pub window: Range<usize>,
     /// The rank of each node: its position in `topological_order`.
     pub ranks: Vec<u32>,
     /// For each machine, its nodes in processing order.
@@ -62,10 +60,6 @@ pub struct DisjunctiveGraph<'a> {
     pub sinks: Vec<NodeId>,
     /// The dummy nodes that stand for deadlines, each with its deadline. They are sinks too.
     pub deadlines: Vec<(NodeId, Time)>,
-    /// The nodes at which a path can leave the window: first the last node of each machine in the
-    /// window, then every node with a fixed arc out of the window. Unused if the window is the
-    /// whole graph.
-    pub window_exits: Vec<NodeId>,
     /// Scratch space of `shift_with_dependents`: the nodes that it shifts, as flags and as a list.
     pub is_displaced: Vec<bool>,
     pub displaced: Vec<NodeId>,
@@ -87,28 +81,17 @@ impl DisjunctiveGraph<'_> {
         self.ranks[id as usize] as usize
     }
 
-    /// The setup time that `machine` would need if `to` directly followed `from`. For its first
-    /// node, that includes the time until it is ready.
     #[inline]
     pub fn setup(&self, machine: MachineId, from: NodeId, to: NodeId) -> Time {
-        let engine = self.engine;
-        if to == SENTINEL {
-            return 0;
-        }
-        let (ready, from) = match from {
-            SENTINEL => (engine.ready_times[machine], engine.shop.machines[machine].setup_state),
-            _ => (0, self.assignment(from).setup_state),
-        };
-        ready + engine.setups.between(machine, from, self.assignment(to).setup_state) as Time
+        self.engine.setup(&self.assignments, machine, from, to)
     }
 
     /// Makes every path that misses a deadline longer than `target`, by as much as it misses it.
-    /// Only for a window that is the whole graph.
     pub fn aim_for(&mut self, target: Time) {
         for &(id, deadline) in &self.deadlines {
             self.nodes[id as usize].duration = (target - deadline).max(0);
         }
-        self.set_window(self.window.clone());
+        self.update_all_times();
     }
 
     /// The longest path that does not end in a deadline.
@@ -129,84 +112,14 @@ impl DisjunctiveGraph<'_> {
                 && to != SENTINEL)
     }
 
-    /// Moves the window and recomputes the times inside it. The ends before the new window and the
-    /// tails after it must be up to date.
-    pub fn set_window(&mut self, window: Range<usize>) {
-        self.window = window;
-        self.update_times(self.window.start, self.window.end - 1);
-        if !self.window_is_whole_graph() {
-            let last_nodes =
-                ids_of(&self.machine_orders).map(|machine| self.last_in_window(machine));
-            let fixed_exits = self.topological_order[self.window.clone()]
-                .iter()
-                .filter(|&&it| self.has_fixed_exit_arc(it));
-            self.window_exits = last_nodes.chain(fixed_exits.copied()).collect();
-        }
-    }
-
-    /// True if the node ends its lot, or has an arc out of the window that no move can change.
-    fn has_fixed_exit_arc(&self, id: NodeId) -> bool {
-        let Node { job_next, machine_next, .. } = *self.node(id);
-        let is_outside = |next| self.rank(next) >= self.window.end;
-        // The dummy nodes of a precedence chain have no machine, but are linked by machine arcs.
-        // No move changes those arcs.
-        job_next == SENTINEL
-            || is_outside(job_next)
-            || (self.assignment(id).machine.is_none() && is_outside(machine_next))
-    }
-
-    fn last_in_window(&self, machine: MachineId) -> NodeId {
-        self.machine_orders[machine][self.positions_in_window(machine)]
-            .last()
-            .copied()
-            .unwrap_or(SENTINEL)
-    }
-
-    /// The positions in a machine's order whose nodes are in the window.
-    #[inline]
-    pub fn positions_in_window(&self, machine: MachineId) -> Range<usize> {
-        let machine_order = &self.machine_orders[machine];
-        if self.window_is_whole_graph() {
-            return 0..machine_order.len();
-        }
-        let count_before = |rank| machine_order.partition_point(|&other| self.rank(other) < rank);
-        count_before(self.window.start)..count_before(self.window.end)
-    }
-
-    pub fn window_is_whole_graph(&self) -> bool {
-        self.window.len() == self.topological_order.len()
-    }
-
-    /// Copies the window's nodes and their assignments into `saved`, in topological order.
-    pub fn save(&self, saved: &mut Vec<(NodeId, NodeAssignment)>) {
-        saved.clear();
-        saved.extend(
-            self.topological_order[self.window.clone()]
-                .iter()
-                .map(|&id| (id, *self.assignment(id))),
-        );
-    }
-
-    /// Puts the window back into the state that [`Self::save`] copied.
-    pub fn restore(&mut self, saved: &[(NodeId, NodeAssignment)]) {
-        saved.iter().for_each(|&(id, _)| self.unlink(id));
-        for (rank, &(id, assignment)) in self.window.clone().zip(saved) {
-            (self.topological_order[rank], self.ranks[id as usize]) = (id, rank as u32);
-            self.assignments[id as usize] = assignment;
-            if let Some((mode, machine)) = assignment.mode.zip(assignment.machine) {
-                self.nodes[id as usize].duration = self.engine.durations[mode];
-                let earlier =
-                    self.machine_orders[machine][..self.position_after(machine, id)].last();
-                self.insert(id, machine, earlier.copied().unwrap_or(SENTINEL));
-            }
-        }
-        self.set_window(self.window.clone());
+    /// The modes in topological order.
+    pub fn sequence(&self) -> Sequence {
+        self.topological_order.iter().filter_map(|&id| self.assignment(id).mode).collect()
     }
 
     /// Moves an operation to the machine of `mode`, directly after the node `new_prev`. The caller
     /// must ensure that the move creates no cycle.
     pub fn relocate(&mut self, id: NodeId, mode: ModeId, new_prev: NodeId) {
-        let old_machine = self.assignment(id).machine;
         self.unlink(id);
         let machine = self.engine.problem.modes[mode].machine;
         let assignment = &mut self.assignments[id as usize];
@@ -225,19 +138,14 @@ impl DisjunctiveGraph<'_> {
             (rank, rank)
         };
         self.update_times(first, last);
-        if !self.window_is_whole_graph() {
-            for machine in old_machine
-                .into_iter()
-                .filter(|&old_machine| old_machine != machine)
-                .chain([machine])
-            {
-                self.window_exits[machine.index()] = self.last_in_window(machine);
-            }
-        }
         debug_assert!(self.matches_full_evaluation());
     }
 
-    /// Recomputes the window's ends from rank `first` forward, and its tails from rank `last`
+    pub fn update_all_times(&mut self) {
+        self.update_times(0, self.topological_order.len() - 1);
+    }
+
+    /// Recomputes the ends from rank `first` forward, and the tails from rank `last`
     /// backward. For a node `v` with duration `p(v)` and setup time `s(v)`:
     ///
     /// ```text
@@ -246,13 +154,13 @@ impl DisjunctiveGraph<'_> {
     /// ```
     fn update_times(&mut self, first: usize, last: usize) {
         let nodes = &mut self.nodes[..];
-        for &id in &self.topological_order[first..self.window.end] {
+        for &id in &self.topological_order[first..] {
             let node = &nodes[id as usize];
             let by_job = nodes[node.job_prev as usize].end;
             let by_machine = nodes[node.machine_prev as usize].end + node.setup;
             nodes[id as usize].end = by_job.max(by_machine) + node.duration;
         }
-        for &id in self.topological_order[self.window.start..=last].iter().rev() {
+        for &id in self.topological_order[..=last].iter().rev() {
             let node = &nodes[id as usize];
             let next = &nodes[node.machine_next as usize];
             let by_job = nodes[node.job_next as usize].tail;
@@ -261,20 +169,17 @@ impl DisjunctiveGraph<'_> {
     }
 
     /// For debug assertions: true if the incremental updates left a valid topological order, and
-    /// the same times and longest path as a full pass over the window.
+    /// the same times and longest path as a full pass.
     fn matches_full_evaluation(&mut self) -> bool {
         let incremental_nodes = self.nodes.clone();
-        self.update_times(self.window.start, self.window.end - 1);
+        self.update_all_times();
         let is_ordered = |&id: &NodeId| {
             let Node { job_prev, machine_prev, .. } = *self.node(id);
             [job_prev, machine_prev]
                 .iter()
                 .all(|&it| it == SENTINEL || self.rank(it) < self.rank(id))
         };
-        let longest = self.topological_order[self.window.clone()]
-            .iter()
-            .map(|&id| self.longest_path_through(id))
-            .max();
+        let longest = self.topological_order.iter().map(|&id| self.node(id).end).max();
         incremental_nodes == self.nodes
             && self.topological_order.iter().all(is_ordered)
             && longest == Some(self.longest_path())

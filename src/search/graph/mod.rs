@@ -1,16 +1,22 @@
-//! The graph engine: minimises the makespan by tabu search on the disjunctive graph.
+//! The graph engine: minimises the makespan on the disjunctive graph, by tabu search and by
+//! [annealing].
 //!
 //! It searches the [`Relaxation`], and keeps pins and deadlines by the arcs that `build` describes.
-//! A large graph is searched one *window* at a time. A window is a range of the graph's topological
-//! order, and the nodes outside it do not move.
 
+mod annealing;
 mod build;
 mod critical_path;
 mod disjunctive_graph;
 mod moves;
 mod parameters;
 mod segment;
+mod soft_graph;
+mod sweep;
 mod tabu;
+#[cfg(test)]
+mod tests;
+
+use rand::RngExt;
 
 use super::{
     Budget, Engine, Rng,
@@ -21,7 +27,7 @@ use super::{
     setup_times::SetupTimes,
 };
 use crate::model::{Feature::*, *};
-use disjunctive_graph::{DisjunctiveGraph, Time};
+use disjunctive_graph::{DisjunctiveGraph, NodeAssignment, NodeId, SENTINEL, Time};
 use parameters::PARAMETERS;
 
 /// The longest horizon, in the engine's unit. It leaves room in a [`Time`] for rounding up, for
@@ -53,6 +59,9 @@ pub struct GraphEngine<'a> {
     setups: SetupTimes<'a>,
     /// By machine.
     ready_times: Vec<Time>,
+    /// No path is longer, but for rounding.
+    horizon: Time,
+    are_all_machines_plain: bool,
 }
 
 impl<'a> GraphEngine<'a> {
@@ -72,7 +81,7 @@ impl<'a> GraphEngine<'a> {
             Some(pin) if pin.placement.start >= problem.now => scaled(working_time(pin)),
             _ => scaled(mode.duration),
         };
-        Some(Self {
+        let mut engine = Self {
             shop,
             problem,
             unit,
@@ -81,22 +90,30 @@ impl<'a> GraphEngine<'a> {
             ready_times: ids_of(&problem.machines)
                 .map(|it| scaled(relaxation.machine_ready(it)))
                 .collect(),
+            horizon: scaled(horizon),
+            are_all_machines_plain: false,
             relaxation,
-        })
+        };
+        engine.are_all_machines_plain = ids_of(&problem.machines).all(|it| engine.is_plain(it));
+        Some(engine)
     }
 
     pub fn is_enough(&self) -> bool {
         self.shop.features.are_within(ENOUGH)
     }
 
-    /// The number of nodes in a window, or `usize::MAX` if the graph is searched without windows.
-    fn window_size(&self) -> usize {
-        let (lots, machines) = (self.problem.lots.len(), self.problem.machines.len());
-        let size =
-            (PARAMETERS.window_nodes_per_machine * machines).max(PARAMETERS.min_window_nodes);
-        let has_few_lots = lots as f64 <= PARAMETERS.max_lots_per_machine * machines as f64;
-        let is_large = self.shop.operation_count > PARAMETERS.min_windows * size;
-        if has_few_lots && is_large { size } else { usize::MAX }
+    fn is_large(&self) -> bool {
+        self.shop.operation_count >= PARAMETERS.min_large_operations
+    }
+
+    /// How far the temperature has fallen when this offspring's annealing starts, if it has any.
+    fn annealing_start(&self, rng: &mut Rng, budget: &Budget) -> Option<f64> {
+        if budget.initial_member.is_some() {
+            return Some(0.0);
+        }
+        let [first, last] = PARAMETERS.sweeps.restart;
+        let is_annealed = self.is_large() && rng.random_bool(PARAMETERS.sweeps.probability);
+        is_annealed.then_some(first + (last - first) * budget.search_progress)
     }
 
     fn time(&self, ticks: Ticks) -> Time {
@@ -106,6 +123,33 @@ impl<'a> GraphEngine<'a> {
     /// The working time at `time`.
     fn date(&self, time: Ticks) -> Time {
         self.time(self.relaxation.time(time))
+    }
+
+    fn assignment(&self, mode: ModeId) -> NodeAssignment {
+        let machine = self.problem.modes[mode].machine;
+        let occupies = self.durations[mode] > 0 && !self.problem.machines[machine].is_unlimited;
+        let setup_state = self.shop.modes[mode].setup_state;
+        NodeAssignment { mode: Some(mode), machine: occupies.then_some(machine), setup_state }
+    }
+
+    /// The setup time that `machine` would need if `to` directly followed `from`. For its first
+    /// node, that includes the time until it is ready.
+    #[inline]
+    fn setup(
+        &self,
+        nodes: &[NodeAssignment],
+        machine: MachineId,
+        from: NodeId,
+        to: NodeId,
+    ) -> Time {
+        if to == SENTINEL {
+            return 0;
+        }
+        let (ready, from) = match from {
+            SENTINEL => (self.ready_times[machine], self.shop.machines[machine].setup_state),
+            _ => (0, nodes[from as usize].setup_state),
+        };
+        ready + self.setups.between(machine, from, nodes[to as usize].setup_state) as Time
     }
 
     /// True if no operation on `machine` ever waits for a setup or for the machine to be ready.
@@ -129,8 +173,11 @@ impl Engine for GraphEngine<'_> {
     }
 
     fn improve(&self, start: &Individual, rng: &mut Rng, budget: &mut Budget) -> Individual {
-        let graph = DisjunctiveGraph::build(self, &start.sequence);
-        self.shop.individual(tabu::search(graph, self.window_size(), rng, budget))
+        let mut graph = DisjunctiveGraph::build(self, &start.sequence);
+        if let Some(cooled) = self.annealing_start(rng, budget) {
+            graph = DisjunctiveGraph::build(self, &annealing::anneal(graph, cooled, rng, budget));
+        }
+        self.shop.individual(tabu::search(graph, rng, budget))
     }
 
     fn cost_model(&self) -> CostModel {
@@ -140,20 +187,21 @@ impl Engine for GraphEngine<'_> {
         } else {
             1.0
         };
-        let nodes_per_iteration = operations
-            .min(PARAMETERS.window_slowdown * self.window_size() as f64)
-            + PARAMETERS.iteration_overhead_nodes;
-        let can_split_schedule = self.window_size() < usize::MAX;
+        let nodes_per_iteration = operations + PARAMETERS.iteration_overhead_nodes;
+        let per_operation = match self.is_enough() && !self.is_large() {
+            true => PARAMETERS.iterations_per_operation,
+            false => PARAMETERS.annealed_iterations_per_operation,
+        };
         CostModel {
             iterations_per_second: PARAMETERS.nodes_per_second / nodes_per_iteration / slowdown,
-            iterations_per_offspring: PARAMETERS.iterations_per_operation * operations / slowdown,
-            sections: if can_split_schedule { Sections::ByPosition } else { Sections::None },
-            min_offspring: if can_split_schedule {
-                PARAMETERS.min_split_offspring
-            } else {
-                PARAMETERS.min_offspring
+            iterations_per_offspring: per_operation * operations / slowdown,
+            iterations_per_initial_member: PARAMETERS.initial_iterations_per_operation * operations
+                / slowdown,
+            sections: Sections::None,
+            min_offspring: match self.is_large() {
+                true => PARAMETERS.min_large_offspring,
+                false => PARAMETERS.min_offspring,
             },
-            iterations_per_initial_member: 0.0,
             stall_limit: self.shop.operation_count as u32 / PARAMETERS.stall_limit_divisor,
         }
     }

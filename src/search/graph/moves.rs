@@ -76,15 +76,9 @@ pub fn evaluate_neighbourhood<'p>(
 ) {
     let mut visited = 0;
     for block in path.chunk_by(|&a, &b| graph.node(a).machine_next == b) {
-        // The path may continue outside the window. Its first block counts as the first of the
-        // schedule unless the path enters it by a job arc, and likewise for its last block.
-        let (first, last) = (graph.node(block[0]), graph.node(block[block.len() - 1]));
-        let (time_before, time_after) = (first.end - first.duration, last.tail - last.duration);
-        let enters_by_job_arc = || time_before > 0 && graph.node(first.job_prev).end >= time_before;
-        let leaves_by_job_arc = || time_after > 0 && graph.node(last.job_next).tail >= time_after;
-        let is_first = visited == 0 && !enters_by_job_arc();
+        let is_first = visited == 0;
         visited += block.len();
-        let is_last = visited == path.len() && !leaves_by_job_arc();
+        let is_last = visited == path.len();
         if let (Some(machine), [_, _, ..]) = (graph.assignment(block[0]).machine, block) {
             let moves = BlockMoves { graph, setups: |from, to| graph.setup(machine, from, to) };
             if graph.engine.is_plain(machine) {
@@ -296,8 +290,7 @@ impl Insertion {
         setup: impl SetupFn,
     ) -> (Time, NodeId) {
         let Self { id, job_head, duration, job_tail } = *self;
-        let (machine_order, in_window) =
-            (&graph.machine_orders[machine], graph.positions_in_window(machine));
+        let machine_order = &graph.machine_orders[machine];
         let node_at = |position: usize| machine_order.get(position).copied().unwrap_or(SENTINEL);
         let estimate_at = |position: usize| {
             // Position 0 wraps to an index that is out of range, which gives `SENTINEL`.
@@ -306,17 +299,14 @@ impl Insertion {
             (start + duration + job_tail.max(setup(id, next) + graph.node(next).tail), prev)
         };
         let has_longer_tail = |position| graph.node(node_at(position)).tail > job_tail;
-        let boundary = in_window.start
-            + machine_order[in_window.clone()]
-                .partition_point(|&other| graph.node(other).end <= job_head);
+        let boundary = machine_order.partition_point(|&other| graph.node(other).end <= job_head);
         let mut best = estimate_at(boundary);
-        for position in (boundary..in_window.end).take_while(|&it| has_longer_tail(it)) {
+        for position in (boundary..machine_order.len()).take_while(|&it| has_longer_tail(it)) {
             best = best.min(estimate_at(position + 1));
         }
         // A position before `boundary` can be better only because of setup times.
         if graph.engine.setups.has_setups(machine) {
-            for position in (in_window.start..boundary).rev().take_while(|&it| !has_longer_tail(it))
-            {
+            for position in (0..boundary).rev().take_while(|&it| !has_longer_tail(it)) {
                 best = best.min(estimate_at(position));
             }
         }

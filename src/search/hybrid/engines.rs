@@ -25,6 +25,10 @@ pub fn suited_to<'a>(shop: &'a Shop<'a>) -> Vec<Box<dyn Engine + 'a>> {
     if dual_resource.as_ref().is_some_and(DualResourceEngine::is_enough) {
         return boxed(dual_resource).into_iter().collect();
     }
+    let queues = QueueEngine::new(shop);
+    if queues.as_ref().is_some_and(QueueEngine::is_enough) {
+        return boxed(queues).into_iter().collect();
+    }
     let no_wait = NoWaitEngine::new(shop);
     if no_wait.as_ref().is_some_and(NoWaitEngine::is_enough) {
         return boxed(no_wait).into_iter().collect();
@@ -42,7 +46,7 @@ pub fn suited_to<'a>(shop: &'a Shop<'a>) -> Vec<Box<dyn Engine + 'a>> {
         boxed(no_wait),
         boxed(blocking),
         boxed(dual_resource),
-        boxed(QueueEngine::new(shop)),
+        boxed(queues),
         boxed(permutation),
         boxed(LineEngine::new(shop, instructions)),
         boxed(StageEngine::new(shop)),

@@ -55,7 +55,7 @@ impl Method for Hybrid<'_> {
     fn first_generation(&self, generation: &mut Generation) -> Members {
         let count = self.sizes(&generation.options).offspring.max(PARAMETERS.min_constructed);
         generation.make_in_parallel(count, IterationLimit::NONE, |index, rng, _| {
-            member(self.shop.planned_backward(self.construct(index, rng)))
+            Member::from(self.shop.planned_backward(self.construct(index, rng)))
         })
     }
 
@@ -73,7 +73,7 @@ impl Method for Hybrid<'_> {
     }
 
     fn adopt(&self, schedule: &Schedule) -> Member<Individual> {
-        member(self.shop.adopt(schedule))
+        Member::from(self.shop.adopt(schedule))
     }
 
     fn schedule(&self, individual: &Individual) -> Schedule {
@@ -85,7 +85,7 @@ impl Method for Hybrid<'_> {
     }
 
     fn distance(&self, a: &Individual, b: &Individual) -> f64 {
-        a.slots.distance(&b.slots)
+        a.queue_positions.distance(&b.queue_positions)
     }
 
     fn stall_limit(&self) -> u32 {
@@ -202,7 +202,7 @@ impl<'a> Hybrid<'a> {
             Sections::ByCost => sections::join_at_best_cuts(shop, offspring, generation),
             _ => sections::join_evenly(shop, &offspring, generation),
         };
-        let joined = member(joined.unwrap_or_else(|| parent.clone()));
+        let joined = Member::from(joined.unwrap_or_else(|| parent.clone()));
         let engine = (joined.score < *score).then_some(engines[0]);
         self.survivors(vec![(joined, engine)], 1, 0.0)
     }
@@ -229,7 +229,7 @@ impl<'a> Hybrid<'a> {
             // An offspring that only equals its better parent is most likely a copy of it.
             let is_gain =
                 offspring.score < first.max(second) && offspring.score != first.min(second);
-            (member(offspring), engines[index], is_gain)
+            (Member::from(offspring), engines[index], is_gain)
         });
         let is_timed = options.stopping.time_limit.is_some();
         let record = |((member, engine, is_gain), work): ((_, _, bool), _)| {
@@ -261,10 +261,6 @@ impl<'a> Hybrid<'a> {
         }
         survivors
     }
-}
-
-fn member(chromosome: Individual) -> Member<Individual> {
-    Member { score: chromosome.score, chromosome }
 }
 
 /// Crosses two different random members. In a population of one, copies the member.

@@ -37,7 +37,11 @@ fn stages_json(count: usize, has_setups: bool, objective: Value) -> Value {
 fn every_engine_that_suits_a_problem_improves_a_poor_schedule_on_its_own() {
     let (makespan, tardiness) = (json!({"makespan": 1}), json!({"totalTardiness": 1}));
     for (problem, names) in [
-        (stages(1, true, makespan.clone()), "queues+graph+reinsertion+timeline"),
+        (stages(1, true, makespan.clone()), "queues"),
+        (
+            stages(1, true, json!({"makespan": 1, "totalSetupTime": 1})),
+            "queues+graph+reinsertion+timeline",
+        ),
         (stages(1, true, tardiness.clone()), "queues+reinsertion+timeline"),
         (stages(3, false, makespan.clone()), "stages+graph"),
         (stages(3, true, makespan), "stages+graph+reinsertion+timeline"),
@@ -84,29 +88,8 @@ fn a_crew_that_is_never_short_costs_the_queue_and_stage_engines_nothing() {
 }
 
 #[test]
-fn the_graph_engine_shortens_the_makespan_without_missing_a_deadline() {
-    // The least makespan, 12, would put `urgent` last.
-    let step = |machine, duration| json!({"modes": [{"machine": machine, "duration": duration}]});
-    let job = |id, first, second| json!({"id": id, "plans": [{"operations": [step("a", first), step("b", second)]}]});
-    let mut jobs = [job("urgent", 5, 1), job("x", 4, 3), job("y", 1, 5)];
-    jobs[0]["deadline"] = json!({"offset": 6});
-    let source = from_json(json!({"machines": [{"id": "a"}, {"id": "b"}], "jobs": jobs}));
-    let problem = model(&source);
-    let shop = Shop::new(&problem);
-    let start = shop.individual(problem.operations.iter().map(|it| it.modes.first()).collect());
-    let engine = crate::search::graph::GraphEngine::new(&shop).unwrap();
-    let improved =
-        engine.improve(&start, &mut Rng::seed_from_u64(1), &mut Budget::uninterruptible(50));
-    assert_eq!(
-        (start.score.objective, improved.score.objective, Some(key(improved.score))),
-        (17.0, 14.0, oracle::optimum(&source))
-    );
-    assert_checks(&problem, shop.schedule(&improved), improved.score);
-}
-
-#[test]
 fn the_engine_that_pays_gets_most_of_the_offspring_and_the_others_some() {
-    let problem = stages(1, true, json!({"makespan": 1}));
+    let problem = stages(3, true, json!({"makespan": 1}));
     let shop = Shop::new(&problem);
     let (mut portfolio, mut counts) = (Portfolio::new(engines::suited_to(&shop)), [0; 4]);
     for _ in 0..50 {

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{distances::Distances, parameters::PARAMETERS};
 use crate::{
     model::{calendars::Window, *},
-    search::{relaxation::Relaxation, setup_times::SetupState},
+    search::{permutation::line::common_route, relaxation::Relaxation, setup_times::SetupState},
 };
 
 /// With more, a sum of times over the machines could overflow.
@@ -32,17 +32,14 @@ struct Profile {
 
 /// The machines of the line, in order. `None` if the problem is not such a line, or is too large.
 pub fn machines(problem: &Problem) -> Option<Vec<MachineId>> {
-    let route = |lot| problem.operations_of(lot).map(|id| problem.modes_of(id)[0].machine);
-    let (machines, lots) = (route(LotId::new(0)).collect_vec(), problem.lots.len());
+    let (machines, lots) = (common_route(problem)?, problem.lots.len());
     let is_rigid = |id: OperationId| {
         let Operation { max_wait, delay_after, pin, .. } = problem.operations[id];
         (max_wait == Some(delay_after.length()) || problem.next_in_plan(id).is_none())
             && (problem.shortest_duration(id) > 0 || pin.is_some())
     };
-    let is_line = (2..=MAX_MACHINES).contains(&machines.len())
-        && machines.iter().all_unique()
-        && ids_of(&problem.lots).all(|lot| route(lot).eq(machines.iter().copied()))
-        && ids_of(&problem.operations).all(is_rigid);
+    let is_line =
+        (2..=MAX_MACHINES).contains(&machines.len()) && ids_of(&problem.operations).all(is_rigid);
     let fits = problem.horizon() < HORIZON_LIMIT
         && lots <= PARAMETERS.max_lots
         && lots * lots * machines.len() <= PARAMETERS.max_distance_work;

@@ -84,7 +84,7 @@ impl Engine for NoWaitEngine<'_> {
     }
 
     fn construct(&self, _: usize, rng: &mut Rng) -> Option<Individual> {
-        if self.shop.problem.penalises_deviation() {
+        if self.shop.problem.rewards_stability() {
             return None;
         }
         let first = rng.random_range(0..=self.distances.depot());

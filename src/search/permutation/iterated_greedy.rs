@@ -9,7 +9,7 @@ use super::{
     line::{Job, Line, Time},
     parameters::PARAMETERS,
 };
-use crate::search::{Budget, Rng, temperature::allowed_rise};
+use crate::search::{Budget, Rng, order::move_gene, temperature::allowed_rise};
 
 pub struct IteratedGreedy<'a> {
     line: &'a Line,
@@ -117,8 +117,7 @@ impl<'a> IteratedGreedy<'a> {
         };
         match old {
             None => order.insert(position, job),
-            Some(old) if old < position => order[old..position].rotate_left(1),
-            Some(old) => order[position..=old].rotate_right(1),
+            Some(old) => move_gene(order, old, position - usize::from(old < position)),
         }
         permutation.makespan = makespan;
         debug_assert_eq!(makespan, self.line.makespan(order));

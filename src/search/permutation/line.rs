@@ -27,6 +27,16 @@ pub struct Line {
     pub setups: Vec<Time>,
 }
 
+/// The machines that every lot visits, in order. `None` if the lots' routes differ, or visit a
+/// machine twice.
+pub fn common_route(problem: &Problem) -> Option<Vec<MachineId>> {
+    let route = |lot: LotId| problem.operations_of(lot).map(|id| problem.modes_of(id)[0].machine);
+    let machines = route(LotId::new(0)).collect_vec();
+    let is_line = machines.iter().all_unique()
+        && ids_of(&problem.lots).all(|lot| route(lot).eq(machines.iter().copied()));
+    is_line.then_some(machines)
+}
+
 impl Line {
     /// With only these, the line is the whole problem. `Baseline` is then only a starting point for
     /// the search, and only a calendar could interrupt an operation.
@@ -55,15 +65,7 @@ impl Line {
         if !problem.features().are_within(Self::SUPPORTED) {
             return None;
         }
-        let route = |lot: LotId| {
-            problem.operations_of(lot).map(|operation| problem.modes_of(operation)[0].machine)
-        };
-        let machines = route(LotId::new(0)).collect_vec();
-        if !machines.iter().all_unique()
-            || !ids_of(&problem.lots).all(|lot| route(lot).eq(machines.iter().copied()))
-        {
-            return None;
-        }
+        let machines = common_route(problem)?;
         let (unit, jobs) = (problem.granularity(), problem.lots.len());
         let operations = ids_of(&problem.lots).flat_map(|lot| problem.operations_of(lot));
         let times = operations.map(|id| (problem.shortest_duration(id) / unit) as Time).collect();

@@ -34,9 +34,9 @@ pub struct PermutationParameters {
     /// Replaces `temperature` on a line with setups, where a move changes the makespan by more.
     pub temperature_with_setups: f64,
 
-    // Both beam searches.
-    /// The fewest jobs for which beam search is used. Raising it leaves more lines to iterated
-    /// greedy alone, which is better on lines with few jobs.
+    // All beam searches.
+    /// The fewest jobs for which a beam search for the makespan is used. Raising it leaves more
+    /// lines to iterated greedy alone, which is better on lines with few jobs.
     pub min_beam_jobs: usize,
     /// The most nodes in one beam search, as width × jobs. Each takes 12 bytes. Raising it allows
     /// wider beams when the budget is large.

@@ -1,7 +1,11 @@
+use itertools::Itertools;
 use rand::SeedableRng;
 
 use super::*;
-use crate::testing::*;
+use crate::{
+    model::{Problem, Ticks},
+    testing::*,
+};
 
 #[test]
 fn a_seed_gives_the_same_orders_with_every_instruction_set() {

@@ -1,7 +1,5 @@
 //! Fits a new job into the baseline, one operation at a time, each as early as the others can bear.
 
-use std::time::Instant;
-
 use itertools::Itertools;
 
 use super::{Move, Pusher, gaps::Gaps};
@@ -20,7 +18,7 @@ struct Insertion<'a> {
     pusher: &'a Pusher<'a>,
     admits: &'a dyn Fn(&Schedule, Score) -> bool,
     trials_left: usize,
-    hurry_from: Option<Instant>,
+    has_time: &'a dyn Fn() -> bool,
     moves: Vec<Move>,
     /// The result of the moves. The job's other operations come after all other work.
     current: Scored,
@@ -28,12 +26,12 @@ struct Insertion<'a> {
 
 impl Pusher<'_> {
     /// The best schedule that `admits` accepts, of those that are tried. `job` is not in the baseline.
-    /// The other jobs' deadlines say how far they can be pushed. From `hurry_from` on, each operation
-    /// gets only one trial, in a gap that needs no pushing.
+    /// The other jobs' deadlines say how far they can be pushed. Once `has_time` is false, each
+    /// operation gets only one trial, in a gap that needs no pushing.
     pub fn insert(
         &self,
         job: JobId,
-        hurry_from: Option<Instant>,
+        has_time: &dyn Fn() -> bool,
         admits: &dyn Fn(&Schedule, Score) -> bool,
     ) -> Option<Scored> {
         let (problem, at_end) = (self.shop.problem, self.unchecked(&[]));
@@ -45,7 +43,7 @@ impl Pusher<'_> {
                 pusher: self,
                 admits,
                 trials_left: trials,
-                hurry_from,
+                has_time,
                 moves: Vec::new(),
                 current: at_end.clone(),
             };
@@ -66,8 +64,7 @@ impl Insertion<'_> {
         let gaps = (self.trials_left > 0)
             .then(|| Gaps::new(problem, &self.current.0, operation, is_placed))?;
         let (free, by_pushing) = (gaps.free(), gaps.by_pushing());
-        let hurry_from = self.hurry_from;
-        let has_time = move || hurry_from.is_none_or(|it| Instant::now() < it);
+        let has_time = self.has_time;
         let tried = if has_time() { MAX_FREE_GAPS_TRIED } else { 1 };
         let mut best = free.iter().take(tried).find_map(|&it| self.try_gap(it));
         let end = best.as_ref().map_or(NEVER, |((end, _), _)| *end);

@@ -104,7 +104,7 @@ impl<'a> Pusher<'a> {
     /// A sort key for a mode that is to start at `time`, ahead of what its machine has then.
     fn ahead_of_work_at(&self, mode: ModeId, time: Ticks) -> Ticks {
         let (problem, mode) = (self.shop.problem, &self.shop.problem.modes[mode]);
-        if mode.duration == 0 || problem.machines[mode.machine].is_unlimited {
+        if !problem.mode_occupies_machine(mode) {
             return time;
         }
         let others = ids_of(&problem.baseline).filter(|&it: &OperationId| it != mode.operation);

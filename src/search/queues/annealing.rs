@@ -1,14 +1,17 @@
-//! Simulated annealing on the queues, by ruin and recreate (after Christiaens and Vanden Berghe,
-//! 2020) and by [moves of blocks](super::blocks).
+//! Simulated annealing on the queues, by [ruin and recreate](super::ruin) and by
+//! [moves of blocks](super::blocks).
 //!
 //! ```text
 //! energy = sum over machines of
 //!     the lots' costs + setup_rate * setups + end_rate * end + overrun_rate * overrun(end)
+//!     + penalty * max(0, end - limit)
 //! ```
 //!
-//! `overrun` grows ever faster from a little before the best makespan so far.
+//! `overrun` grows ever faster from a little before the best makespan so far. `limit` is just
+//! below that makespan, and a machine's `penalty` grows for as long as it ends later. So the machines
+//! that are hard to fit get the first pick of the lots.
 
-use rand::{RngExt, seq::SliceRandom};
+use rand::RngExt;
 
 use super::{
     QueueEngine,
@@ -31,15 +34,23 @@ pub struct Annealing<'e> {
     movable: Vec<LotId>,
     /// By lot.
     machines: Vec<MachineId>,
-    removed: Vec<LotId>,
+    /// The lots that the current move has taken out, and not put back.
+    pub removed: Vec<LotId>,
     pub has_lot_costs: bool,
     pub setup_rate: f64,
     makespan_rate: f64,
-    end_rate: f64,
+    pub end_rate: f64,
     /// The mean time that a lot takes, with its setup.
-    mean_time: f64,
+    pub mean_time: f64,
+    /// The mean of the lots' shortest durations.
+    mean_shortest: f64,
     /// Where the overrun begins.
     target: Ticks,
+    /// The cost of the square of the overrun.
+    overrun_rate: f64,
+    limit: Ticks,
+    /// By machine.
+    penalties: Vec<f64>,
 }
 
 impl<'e> Annealing<'e> {
@@ -62,6 +73,8 @@ impl<'e> Annealing<'e> {
             true if weights.makespan == 0.0 => mean_rate * PARAMETERS.tie_break_share,
             _ => weights.makespan,
         };
+        let shortest =
+            sequence.iter().map(|&it| engine.lots[shop.modes[it].lot].choices[0].duration);
         Self {
             engine,
             saved: queues.clone(),
@@ -75,7 +88,11 @@ impl<'e> Annealing<'e> {
             makespan_rate,
             end_rate: makespan_rate + mean_rate * PARAMETERS.end_weight,
             mean_time: 0.0,
+            mean_shortest: shortest.sum::<Ticks>() as f64 / sequence.len() as f64,
             target: 0,
+            overrun_rate: 0.0,
+            limit: 0,
+            penalties: vec![0.0; shop.machines.len()],
         }
     }
 
@@ -93,18 +110,16 @@ impl<'e> Annealing<'e> {
         let mut temperature = 0.0;
         while budget.next_iteration() {
             if budget.used() % PARAMETERS.temperature_interval == 1 {
-                temperature =
-                    self.rescale(best_key.1) * heat * cooling.powf(budget.fraction_used());
+                self.measure_mean_time();
+                self.aim_below(best_key.1);
+                temperature = self.typical_cost() * heat * cooling.powf(budget.fraction_used());
             }
             for index in 0..=block_moves {
                 let allowed_rise = allowed_rise(temperature, rng);
+                let machine = self.machines[self.movable[rng.random_range(0..self.movable.len())]];
                 match index {
-                    0 => self.ruin_and_recreate(rng),
-                    _ => self.move_blocks(
-                        self.machines[self.movable[rng.random_range(0..self.movable.len())]],
-                        allowed_rise,
-                        rng,
-                    ),
+                    0 => self.ruin_and_recreate(machine, allowed_rise, rng),
+                    _ => self.move_blocks(machine, allowed_rise, rng),
                 }
                 if self.changed > 0 && self.settle(allowed_rise) && self.key() < best_key {
                     (best_key, best) = (self.key(), self.sequence());
@@ -114,16 +129,40 @@ impl<'e> Annealing<'e> {
         best
     }
 
-    /// Moves the target to just below `best_makespan`, which changes the energy. Returns the typical
-    /// cost of making a machine's lots wait for one more lot.
-    fn rescale(&mut self, best_makespan: Ticks) -> f64 {
+    /// Changes the energy, so that it punishes ends near `best_makespan`.
+    fn aim_below(&mut self, best_makespan: Ticks) {
+        let before = |margin: f64| best_makespan - (margin * self.mean_time).ceil() as Ticks;
+        (self.target, self.limit) =
+            (before(PARAMETERS.overrun_margin), before(PARAMETERS.penalty_margin));
+        self.overrun_rate = self.makespan_rate * PARAMETERS.overrun_weight / self.mean_time;
+        if self.engine.only_balances {
+            for (penalty, queue) in self.penalties.iter_mut().zip(&self.queues) {
+                let step =
+                    if queue.last().end > self.limit { PARAMETERS.penalty_step } else { 0.0 };
+                *penalty = *penalty * PARAMETERS.penalty_memory + step * self.makespan_rate;
+            }
+        }
+    }
+
+    fn measure_mean_time(&mut self) {
         let busy = self.queues.iter().flat_map(|queue| &queue.entries[1..]);
         let time = busy.map(|entry| entry.setup + self.engine.shop.modes[entry.mode].duration);
         self.mean_time = (time.sum::<Ticks>() as f64 / self.movable.len() as f64).max(1.0);
-        self.target = best_makespan - (PARAMETERS.overrun_margin * self.mean_time) as Ticks;
+    }
+
+    /// The scale of the temperature. If lots have costs, it is that of making a machine's lots wait
+    /// for one more. Otherwise it follows the part of a lot's time that a better place could save.
+    fn typical_cost(&self) -> f64 {
+        let rate = self.end_rate + self.setup_rate;
+        if !self.has_lot_costs {
+            let avoidable = (self.mean_time - self.mean_shortest).max(0.0);
+            let time = PARAMETERS.avoidable_time_weight * avoidable
+                + PARAMETERS.shortest_time_weight * self.mean_shortest;
+            return time * rate;
+        }
         let lots_rate = self.queues.iter().map(|queue| queue.last().rate).sum::<f64>()
             / self.queues.len() as f64;
-        self.mean_time * (self.end_rate + self.setup_rate + lots_rate * PARAMETERS.lot_rate_weight)
+        self.mean_time * (rate + lots_rate * PARAMETERS.lot_rate_weight)
     }
 
     /// The objective and the makespan.
@@ -141,15 +180,22 @@ impl<'e> Annealing<'e> {
 
     /// The energy of a machine that ends at `end`, without its lots' costs and its setups.
     #[inline]
-    pub fn end_energy(&self, end: Ticks) -> f64 {
+    pub fn end_energy(&self, machine: MachineId, end: Ticks) -> f64 {
         let overrun = (end - self.target).max(0) as f64;
         self.end_rate * end as f64
-            + self.makespan_rate * PARAMETERS.overrun_weight * overrun * overrun / self.mean_time
+            + self.overrun_rate * overrun * overrun
+            + self.penalties[machine] * (end - self.limit).max(0) as f64
     }
 
     fn energy(&self, queue: &Queue) -> f64 {
         let last = queue.last();
-        last.cost + self.setup_rate * last.setups as f64 + self.end_energy(last.end)
+        last.cost + self.setup_rate * last.setups as f64 + self.end_energy(queue.machine, last.end)
+    }
+
+    /// What the current move has added to the energy so far.
+    pub fn rise(&self) -> f64 {
+        let rise = |old: &Queue| self.energy(&self.queues[old.machine]) - self.energy(old);
+        self.saved[..self.changed].iter().map(rise).sum()
     }
 
     /// Returns a queue that the current move may change.
@@ -163,9 +209,9 @@ impl<'e> Annealing<'e> {
 
     /// Keeps the current move or undoes it, and returns whether it was kept.
     fn settle(&mut self, allowed_rise: f64) -> bool {
+        let is_kept = self.removed.is_empty() && self.rise() <= allowed_rise;
         let changed = std::mem::take(&mut self.changed);
-        let rise = |old: &Queue| self.energy(&self.queues[old.machine]) - self.energy(old);
-        let is_kept = self.saved[..changed].iter().map(rise).sum::<f64>() <= allowed_rise;
+        self.removed.clear();
         for old in &mut self.saved[..changed] {
             let queue = &mut self.queues[old.machine];
             match is_kept {
@@ -176,89 +222,5 @@ impl<'e> Annealing<'e> {
             }
         }
         is_kept
-    }
-
-    /// Takes a few blocks of lots off machines that could trade them, and puts each lot back at its
-    /// cheapest place.
-    fn ruin_and_recreate(&mut self, rng: &mut Rng) {
-        let (engine, mut removed) = (self.engine, std::mem::take(&mut self.removed));
-        let mut machine = self.machines[self.movable[rng.random_range(0..self.movable.len())]];
-        for _ in 0..rng.random_range(1..=PARAMETERS.max_blocks) {
-            let queue = self.change(machine);
-            let length = rng.random_range(1..=PARAMETERS.max_block_length).min(queue.len());
-            let cut = rng.random_range(0..=queue.len() - length);
-            let block = queue.entries.drain(cut + 1..cut + 1 + length);
-            removed.extend(block.map(|entry| engine.shop.modes[entry.mode].lot));
-            queue.update(engine, cut);
-            let modes = &engine.lots[removed[rng.random_range(0..removed.len())]].modes;
-            let among = rng.random_range(0..modes.len().min(PARAMETERS.quickest_machines));
-            machine = engine.shop.modes[modes[rng.random_range(0..=among)]].machine;
-        }
-        removed.shuffle(rng);
-        for lot in removed.drain(..) {
-            let (mode, cut) = self.cheapest_place(lot);
-            let queue = self.change(engine.shop.modes[mode].machine);
-            queue.entries.insert(cut + 1, Entry::of(mode));
-            queue.update(engine, cut);
-        }
-        self.removed = removed;
-    }
-
-    /// The estimate assumes that no idle time absorbs the delay of later lots.
-    fn cheapest_place(&self, lot: LotId) -> (ModeId, usize) {
-        let (shop, own) = (self.engine.shop, &self.engine.lots[lot]);
-        let (mut best, mut least) = ((own.modes[0], 0), f64::INFINITY);
-        for &mode in &own.modes {
-            let data = &shop.modes[mode];
-            let queue = &self.queues[data.machine];
-            let (end, last) = (queue.last().end, queue.len());
-            let end_cost = |shift| self.end_energy(end + shift) - self.end_energy(end);
-            // At best, the lot replaces the longest setup.
-            let least_shift = data.duration - queue.longest_setup;
-            if least_shift >= 0 && self.setup_rate == 0.0 && end_cost(least_shift) >= least {
-                continue;
-            }
-            // If only the end counts, a place is no use from this shift on, since the energy is
-            // convex. Most places fail by that before their setups are read, which is slow.
-            let only_end_counts = !self.has_lot_costs && self.setup_rate == 0.0;
-            let mut useless_shift = match end_cost(1) {
-                rate if only_end_counts && rate > 0.0 => (least / rate).ceil() as Ticks,
-                _ => Ticks::MAX,
-            };
-            for (cut, previous) in queue.entries.iter().enumerate() {
-                let next = queue.entries.get(cut + 1);
-                if data.duration - next.map_or(0, |next| next.setup) >= useless_shift {
-                    continue;
-                }
-                let setup =
-                    shop.setups.between(data.machine, previous.setup_state, data.setup_state);
-                let own_end =
-                    timing::start_on_open_machine(own.release, previous.end, setup) + data.duration;
-                let mut shift = own_end - previous.end - next.map_or(0, |next| next.setup);
-                if shift >= useless_shift {
-                    continue;
-                }
-                let next_setup = next.map_or(0, |next| {
-                    shop.setups.between(data.machine, data.setup_state, next.setup_state)
-                });
-                shift += next_setup;
-                let added_setups = setup + next_setup - next.map_or(0, |next| next.setup);
-                let mut cost = end_cost(shift) + self.setup_rate * added_setups as f64;
-                if self.has_lot_costs {
-                    cost += own.cost.tardiness_rate * (own_end - own.cost.due).max(0) as f64
-                        + own.cost.flow_rate * own_end as f64
-                        + queue.least_shift_cost(cut, last, shift);
-                    if cost < least {
-                        cost += queue.extra_shift_cost(cut, last, shift);
-                    }
-                } else if only_end_counts {
-                    useless_shift = useless_shift.min(shift);
-                }
-                if cost < least {
-                    (best, least) = ((mode, cut), cost);
-                }
-            }
-        }
-        best
     }
 }

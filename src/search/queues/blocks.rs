@@ -81,7 +81,8 @@ impl Annealing<'_> {
                 (to, queue.entries[to].end + shift, added_setups + added);
             (from, to, shift)
         });
-        rise += self.end_energy(end) - self.end_energy(queue.last().end)
+        rise += self.end_energy(queue.machine, end)
+            - self.end_energy(queue.machine, queue.last().end)
             + self.setup_rate * added_setups as f64;
         rise <= allowed_rise
             && (!self.has_lot_costs

@@ -6,12 +6,14 @@ mod annealing;
 mod blocks;
 mod parameters;
 mod queue;
+mod ruin;
 
 use super::{
     Budget, Engine, Rng,
-    decoding::{Individual, Shop},
+    decoding::{Individual, ModeData, Shop},
     engine::{CostModel, Sections},
     relaxation::{LotCost, Relaxation},
+    setup_times::SetupState,
 };
 use crate::model::{Feature::*, *};
 use annealing::Annealing;
@@ -23,6 +25,9 @@ const SUPPORTED: &[Feature] = &[
     ModeDemands, Skills, Staffing, FreeInPauses, Costs, SecondaryObjective, Rests,
 ];
 
+/// With only these, the queues are the whole problem, and their energy is exact.
+const ENOUGH: &[Feature] = &[PlanChoices, MachineChoices, Setups, OwnSetups, Uninterrupted];
+
 pub struct QueueEngine<'a> {
     shop: &'a Shop<'a>,
     relaxation: Relaxation<'a>,
@@ -30,6 +35,8 @@ pub struct QueueEngine<'a> {
     lots: Vec<LotData>,
     /// By machine.
     ready_times: Vec<Ticks>,
+    /// True if lots can choose their machines, and no lot's own end counts.
+    only_balances: bool,
 }
 
 /// A lot, in working time. Its delay is taken off its due date.
@@ -37,7 +44,16 @@ struct LotData {
     release: Ticks,
     cost: LotCost,
     /// The modes of all its plans, shortest first. Empty if it need not or must not move.
-    modes: Vec<ModeId>,
+    choices: Vec<Choice>,
+}
+
+/// What the inner loops read of a mode, kept together to spare the cache.
+#[derive(Clone, Copy)]
+struct Choice {
+    mode: ModeId,
+    machine: MachineId,
+    duration: Ticks,
+    setup_state: SetupState,
 }
 
 impl<'a> QueueEngine<'a> {
@@ -56,13 +72,24 @@ impl<'a> QueueEngine<'a> {
             let quickest = modes.first().map(|&mode| shop.modes[mode]).filter(|it| it.duration > 0);
             modes.retain(|_| quickest.is_some());
             let due = cost.due - quickest.map_or(0, |it| it.delay.length());
-            LotData { release: relaxation.release(lot), cost: LotCost { due, ..cost }, modes }
+            let choice = |mode: ModeId| {
+                let ModeData { machine, duration, setup_state, .. } = shop.modes[mode];
+                Choice { mode, machine, duration, setup_state }
+            };
+            let choices = modes.into_iter().map(choice).collect();
+            LotData { release: relaxation.release(lot), cost: LotCost { due, ..cost }, choices }
         };
         let lots: Vec<_> = ids_of(&problem.lots).zip(relaxation.lot_costs()).map(own).collect();
         let ready_times =
             ids_of(&problem.machines).map(|it| relaxation.machine_ready(it)).collect();
-        let has_work = lots.iter().any(|own| !own.modes.is_empty());
-        has_work.then_some(Self { shop, relaxation, lots, ready_times })
+        let has_work = lots.iter().any(|own| !own.choices.is_empty());
+        let is_free = |own: &LotData| own.cost.tardiness_rate + own.cost.flow_rate == 0.0;
+        let only_balances = problem.has_machine_choices() && lots.iter().all(is_free);
+        has_work.then_some(Self { shop, relaxation, lots, ready_times, only_balances })
+    }
+
+    pub fn is_enough(&self) -> bool {
+        self.shop.features.are_within(ENOUGH) && self.lots.len() >= PARAMETERS.min_lots_alone
     }
 }
 
@@ -73,14 +100,11 @@ impl Engine for QueueEngine<'_> {
 
     /// Lots that follow one another well are easily parted, so many offspring are copies.
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
-        match rand::RngExt::random_bool(rng, PARAMETERS.copy_probability) {
-            true => parents[0].clone(),
-            false => self.shop.recombine(parents, rng),
-        }
+        self.shop.cross_or_copy(parents, PARAMETERS.copy_probability, rng)
     }
 
     fn improve(&self, start: &Individual, rng: &mut Rng, budget: &mut Budget) -> Individual {
-        let is_fixed = |&mode: &ModeId| self.lots[self.shop.modes[mode].lot].modes.is_empty();
+        let is_fixed = |&mode: &ModeId| self.lots[self.shop.modes[mode].lot].choices.is_empty();
         let (mut sequence, queued): (Vec<_>, Vec<_>) =
             start.sequence.iter().copied().partition(is_fixed);
         sequence.extend(Annealing::new(self, &queued, start.score).run(rng, budget));
@@ -90,14 +114,20 @@ impl Engine for QueueEngine<'_> {
     fn cost_model(&self) -> CostModel {
         let lots = self.lots.len() as f64;
         let queue_length = lots / self.ready_times.len() as f64;
+        let (per_lot_pair, min_offspring) = match self.only_balances {
+            true => {
+                (PARAMETERS.balancing_iterations_per_lot_pair, PARAMETERS.min_balancing_offspring)
+            }
+            false => (PARAMETERS.iterations_per_lot_pair, PARAMETERS.min_offspring),
+        };
         CostModel {
             iterations_per_second: PARAMETERS.lots_per_second
                 / (queue_length + PARAMETERS.overhead_lots),
-            iterations_per_offspring: PARAMETERS.iterations_per_lot_pair * lots * lots,
+            iterations_per_offspring: per_lot_pair * lots * lots,
             iterations_per_initial_member: 0.0,
             stall_limit: lots as u32 / PARAMETERS.stall_limit_divisor,
             sections: Sections::None,
-            min_offspring: PARAMETERS.min_offspring,
+            min_offspring,
         }
     }
 }

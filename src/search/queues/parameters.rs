@@ -4,6 +4,8 @@
 pub struct QueueParameters {
     /// The probability that an offspring is a copy of one parent.
     pub copy_probability: f64,
+    /// With fewer lots, the general engines always help: they cost little there.
+    pub min_lots_alone: usize,
 
     // Ruin and recreate.
     /// The most blocks of lots that a move takes out.
@@ -11,6 +13,8 @@ pub struct QueueParameters {
     pub max_block_length: usize,
     /// Each further block is from one of this many quickest machines of a lot that was taken out.
     pub quickest_machines: usize,
+    /// A lot is not tried on a machine on which it would have to save more setup time than this.
+    pub max_saved_setup: f64,
 
     // Moves of blocks.
     /// The moves of blocks for each ruin. Together they are one iteration.
@@ -33,8 +37,14 @@ pub struct QueueParameters {
     pub overrun_margin: f64,
     /// `overrun = overrun_weight * (time past that)^2`
     pub overrun_weight: f64,
+    /// How long before the best makespan a machine's penalty begins.
+    pub penalty_margin: f64,
+    /// What a machine's penalty gains in each temperature interval that finds it past that.
+    pub penalty_step: f64,
+    /// The share of its penalty that a machine keeps from one interval to the next.
+    pub penalty_memory: f64,
 
-    // Annealing. Temperatures are relative to the cost of a machine's lots waiting for one more.
+    // Annealing. Temperatures are relative to `Annealing::typical_cost`.
     /// The initial temperature of the first generation.
     pub first_temperature: f64,
     /// The initial temperature of the last generation.
@@ -45,6 +55,10 @@ pub struct QueueParameters {
     pub cooling_with_lot_costs: f64,
     /// The weight of the lots' own costs in that scale, against the machine's end.
     pub lot_rate_weight: f64,
+    /// If lots have no costs: the weight of a lot's setup, and of its time beyond its shortest.
+    pub avoidable_time_weight: f64,
+    /// The weight of that shortest time.
+    pub shortest_time_weight: f64,
     /// Iterations between updates of the temperature.
     pub temperature_interval: u32,
 
@@ -58,14 +72,19 @@ pub struct QueueParameters {
     pub stall_limit_divisor: u32,
     /// The fewest offspring in a search.
     pub min_offspring: f64,
+    /// These two apply instead if the engine only balances machines, which needs long annealing.
+    pub balancing_iterations_per_lot_pair: f64,
+    pub min_balancing_offspring: f64,
 }
 
 pub const PARAMETERS: QueueParameters = QueueParameters {
     copy_probability: 0.7,
+    min_lots_alone: 20,
 
     max_blocks: 3,
     max_block_length: 3,
     quickest_machines: 6,
+    max_saved_setup: 1.0,
 
     block_moves: 100,
     block_moves_with_choices: 1,
@@ -77,13 +96,18 @@ pub const PARAMETERS: QueueParameters = QueueParameters {
     end_weight: 0.04,
     tie_break_share: 0.1,
     overrun_margin: 0.9,
-    overrun_weight: 2.0,
+    overrun_weight: 0.5,
+    penalty_margin: 0.08,
+    penalty_step: 0.01,
+    penalty_memory: 0.997,
 
     first_temperature: 1.0,
     last_temperature: 0.6,
     cooling: 0.35,
     cooling_with_lot_costs: 0.08,
     lot_rate_weight: 0.1,
+    avoidable_time_weight: 1.25,
+    shortest_time_weight: 0.12,
     temperature_interval: 32,
 
     lots_per_second: 8e6,
@@ -91,4 +115,6 @@ pub const PARAMETERS: QueueParameters = QueueParameters {
     iterations_per_lot_pair: 4.0,
     stall_limit_divisor: 4,
     min_offspring: 12.0,
+    balancing_iterations_per_lot_pair: 40.0,
+    min_balancing_offspring: 6.0,
 };

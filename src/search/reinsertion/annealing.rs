@@ -110,7 +110,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
         candidate.clear();
         candidate.extend_from_slice(&self.sequence[self.kept..]);
         ruin.remove_from(timetable.shop.problem, candidate);
-        for &stretch in &ruin.stretches {
+        for &part in &ruin.parts {
             let limit =
                 threshold - timetable.decode(candidate) + PARAMETERS.limit_margin * tolerance;
             // Without a producer, the penalty for a shortage hides what the move may gain.
@@ -120,7 +120,7 @@ impl<'t, 'a> Annealing<'t, 'a> {
                 .any(|&(id, _)| timetable.flow_nodes[id as usize].is_short);
             let limit = if is_short { f64::INFINITY } else { limit };
             timetable.find_delay_costs(candidate);
-            inserter.insert(timetable, candidate, (ruin, stretch), (limit, tolerance), undo)?;
+            inserter.insert(timetable, candidate, (ruin, part), (limit, tolerance), undo)?;
         }
         Some(timetable.decode(candidate))
     }

@@ -5,7 +5,7 @@
 
 use super::{
     placing::{Insertion, Label, Placing},
-    ruin::{Ruin, Stretch},
+    ruin::{LotPart, Ruin},
     stock::StockTurns,
     timetable::{NodeId, Timetable},
 };
@@ -52,27 +52,27 @@ impl<'a> Inserter<'a> {
         });
     }
 
-    /// Inserts `stretch` into `sequence`, whose delay costs `timetable` must hold. Returns `None`
+    /// Inserts `part` into `sequence`, whose delay costs `timetable` must hold. Returns `None`
     /// if that looks sure to add more than `limit` to the energy.
     pub fn insert(
         &mut self,
         timetable: &mut Timetable,
         sequence: &mut Sequence,
-        (ruin, stretch): (&Ruin, Stretch),
+        (ruin, part): (&Ruin, LotPart),
         (mut limit, tolerance): (f64, f64),
         undo: &mut Vec<(OperationId, Ticks)>,
     ) -> Option<()> {
         let Self { labels, sources, idle, stock, .. } = self;
         let problem = timetable.shop.problem;
-        let job = problem.lots[stretch.lot].job;
-        let root = root(timetable, sequence, stretch);
+        let job = problem.lots[part.lot].job;
+        let root = root(timetable, sequence, part);
         let other_lots =
             Some(timetable.decoder.completion(job)).filter(|&it| it > -FOREVER).map(|time| {
                 let worked = timetable.costs.clock.working(time);
                 (worked, timetable.costs.job_energy(job, worked, timetable.terms()))
             });
-        let ends_lot = problem.next_in_plan(stretch.operations.last()).is_none();
-        let followers = followers(timetable, sequence, stretch, ends_lot);
+        let ends_lot = problem.next_in_plan(part.operations.last()).is_none();
+        let followers = followers(timetable, sequence, part, ends_lot);
         let last_position = followers.iter().copied().fold(sequence.len() as NodeId, NodeId::min);
         if root.position > last_position {
             return None;
@@ -91,12 +91,11 @@ impl<'a> Inserter<'a> {
 
         labels.clear();
         labels.push(root);
-        let plans = problem.plans[problem.lots[stretch.lot].plans.indexes()].iter();
-        let others = plans
-            .map(|plan| plan.operations)
-            .filter(|&it| stretch.is_whole && it != stretch.operations);
+        let plans = problem.plans[problem.lots[part.lot].plans.indexes()].iter();
+        let others =
+            plans.map(|plan| plan.operations).filter(|&it| part.is_whole && it != part.operations);
         let mut best = None;
-        for route in [stretch.operations].into_iter().chain(others) {
+        for route in [part.operations].into_iter().chain(others) {
             if let Some(last) = insertion.place_route(route, limit, labels, sources, stock) {
                 (best, limit) = (Some(last), labels[last].estimate);
             }
@@ -116,10 +115,10 @@ impl<'a> Inserter<'a> {
     }
 }
 
-/// The label before the stretch's first operation.
-fn root(timetable: &mut Timetable, sequence: &[ModeId], stretch: Stretch) -> Label {
+/// The label before the part's first operation.
+fn root(timetable: &mut Timetable, sequence: &[ModeId], part: LotPart) -> Label {
     let (shop, problem) = (timetable.shop, timetable.shop.problem);
-    let mode = problem.operations[stretch.operations.first()].modes.first();
+    let mode = problem.operations[part.operations.first()].modes.first();
     let ModeData { job, previous, .. } = shop.modes[mode];
     let predecessors = &problem.jobs[job].predecessors;
     let must_precede = |&other: &ModeId| {
@@ -146,16 +145,16 @@ fn root(timetable: &mut Timetable, sequence: &[ModeId], stretch: Stretch) -> Lab
 fn followers(
     timetable: &Timetable,
     sequence: &[ModeId],
-    stretch: Stretch,
+    part: LotPart,
     ends_lot: bool,
 ) -> Vec<NodeId> {
     let problem = timetable.shop.problem;
-    let next_operation = problem.next_in_plan(stretch.operations.last());
+    let next_operation = problem.next_in_plan(part.operations.last());
     let pinned = next_operation
         .filter(|&id| problem.pin(id).is_some())
         .and_then(|id| sequence.iter().position(|&mode| problem.modes[mode].operation == id));
-    let own = pinned.map(|it| it as NodeId).or(timetable.exit_of(stretch.lot));
-    let successors = problem.jobs[problem.lots[stretch.lot].job].successors.iter();
+    let own = pinned.map(|it| it as NodeId).or(timetable.exit_of(part.lot));
+    let successors = problem.jobs[problem.lots[part.lot].job].successors.iter();
     let lots = successors.filter(|_| ends_lot).flat_map(|&job| problem.jobs[job].lots.iter());
     own.into_iter().chain(lots.filter_map(|lot| timetable.first_of(lot))).collect()
 }

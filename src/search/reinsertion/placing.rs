@@ -44,7 +44,7 @@ pub struct Insertion<'t, 'a> {
     pub ends_lot: bool,
     /// The working time at which the job's other lots are complete, and the job's energy then.
     pub other_lots: Option<(Ticks, f64)>,
-    /// The operations that wait for the last of the stretch.
+    /// The operations that wait for the last of the lot's part.
     pub followers: Vec<NodeId>,
     /// No operation may go after this position.
     pub last_position: NodeId,
@@ -53,7 +53,7 @@ pub struct Insertion<'t, 'a> {
 }
 
 impl Insertion<'_, '_> {
-    /// The energy that the stretch adds by being done at the working time `time`.
+    /// The energy that the lot's part adds by being done at the working time `time`.
     #[inline]
     fn finishing_cost(&self, time: Ticks) -> f64 {
         let (timetable, costs) = (self.timetable, self.timetable.costs);

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::{
     insertion::Inserter,
     parameters::PARAMETERS,
-    ruin::{Ruin, Stretch},
+    ruin::{LotPart, Ruin},
     timetable::{Boundary, Timetable},
 };
 use crate::{
@@ -28,13 +28,13 @@ pub fn repair(shop: &Shop, start: &Individual, rng: &mut Rng) -> Option<Individu
     timetable.commit(&sequence);
 
     let allowed_delay = PARAMETERS.allowed_delay * shop.mean_duration;
-    let mut stretches = displaced(&timetable, start, allowed_delay as Ticks);
-    if stretches.len() * sequence.len() > PARAMETERS.max_repair_work {
+    let mut parts = displaced(&timetable, start, allowed_delay as Ticks);
+    if parts.len() * sequence.len() > PARAMETERS.max_repair_work {
         return None;
     }
     // Lots of short operations take the least room for what they stand to lose, so they go first.
     // Those with predecessors go last, and keep their order.
-    stretches.sort_by_cached_key(|&Stretch { lot, operations, .. }| {
+    parts.sort_by_cached_key(|&LotPart { lot, operations, .. }| {
         let work: Ticks = operations.iter().map(|id| problem.shortest_duration(id)).sum();
         let noise = 1.0 + PARAMETERS.repair_noise * rng.random::<f64>();
         match problem.jobs[problem.lots[lot].job].predecessors.is_empty() {
@@ -42,32 +42,26 @@ pub fn repair(shop: &Shop, start: &Individual, rng: &mut Rng) -> Option<Individu
             false => FOREVER,
         }
     });
-    let ruin = Ruin { stretches, earliest: problem.now, latest: FOREVER };
+    let ruin = Ruin { parts, earliest: problem.now, latest: FOREVER };
     ruin.remove_from(problem, &mut sequence);
     let mut inserter = Inserter::new(shop);
     let tolerance = PARAMETERS.repair_tolerance * costs.cost_per_tick * shop.mean_duration;
-    for &stretch in &ruin.stretches {
+    for &part in &ruin.parts {
         timetable.decode(&sequence);
         timetable.find_delay_costs(&sequence);
         let bounds = (f64::INFINITY, tolerance);
-        inserter.insert(
-            &mut timetable,
-            &mut sequence,
-            (&ruin, stretch),
-            bounds,
-            &mut Vec::new(),
-        )?;
+        inserter.insert(&mut timetable, &mut sequence, (&ruin, part), bounds, &mut Vec::new())?;
     }
     Some(shop.individual_with(sequence, timetable.decoder.not_before))
 }
 
 /// The work that is new, that waits for a displaced job, or that would start more than
 /// `allowed_delay` behind the baseline even without the work that is displaced before it.
-fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) -> Vec<Stretch> {
+fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) -> Vec<LotPart> {
     let Timetable { shop, costs, .. } = *timetable;
     let problem = shop.problem;
     let mut decoder = Decoder::new(shop, costs, start.not_before.clone());
-    let (mut stretches, mut is_displaced) = (Vec::new(), vec![false; problem.operations.len()]);
+    let (mut parts, mut is_displaced) = (Vec::new(), vec![false; problem.operations.len()]);
     let mut displaced_jobs = vec![false; problem.jobs.len()];
     let mut batch_starts = vec![-FOREVER; problem.machines.len()];
     for &mode in &start.sequence {
@@ -92,11 +86,11 @@ fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) ->
         let assignment = problem.baseline_assignment(data.operation);
         let stays = assignment.is_some_and(|it| start <= it.start + allowed_delay)
             && !problem.jobs[data.job].predecessors.iter().any(|&job| displaced_jobs[job]);
-        match Stretch::around(timetable, mode).filter(|_| !stays) {
-            Some(stretch) => {
-                stretch.operations.iter().for_each(|id| is_displaced[id] = true);
+        match LotPart::around(timetable, mode).filter(|_| !stays) {
+            Some(part) => {
+                part.operations.iter().for_each(|id| is_displaced[id] = true);
                 displaced_jobs[data.job] = true;
-                stretches.push(stretch);
+                parts.push(part);
             }
             // Its batch has the machine already.
             None if joins => {
@@ -109,5 +103,5 @@ fn displaced(timetable: &Timetable, start: &Individual, allowed_delay: Ticks) ->
             None => _ = decoder.append(mode),
         }
     }
-    stretches
+    parts
 }

@@ -13,7 +13,7 @@ use crate::{
 
 /// Consecutive operations of one lot that are in the window and not pinned.
 #[derive(Clone, Copy)]
-pub struct Stretch {
+pub struct LotPart {
     pub lot: LotId,
     pub operations: IdRange<OperationId>,
     /// True if it is all of the lot, so that the lot may change its plan.
@@ -23,7 +23,7 @@ pub struct Stretch {
 #[derive(Default)]
 pub struct Ruin {
     /// In the order in which they go back.
-    pub stretches: Vec<Stretch>,
+    pub parts: Vec<LotPart>,
     /// The times between which they may begin again.
     pub earliest: Ticks,
     pub latest: Ticks,
@@ -39,7 +39,7 @@ impl Ruin {
         rng: &mut Rng,
     ) -> Option<usize> {
         let shop = timetable.shop;
-        self.stretches.clear();
+        self.parts.clear();
         let seed = seed(timetable, sequence, rng)?;
         let is_single = rng.random_bool(PARAMETERS.single_probability);
         for index in 0..if is_single { 1 } else { rng.random_range(2..=PARAMETERS.max_lots) } {
@@ -50,14 +50,13 @@ impl Ruin {
                 }
                 _ => related(shop, sequence, seed, rng),
             };
-            let stretch = position.and_then(|it| Stretch::around(timetable, sequence[it]));
-            self.stretches
-                .extend(stretch.filter(|new| self.stretches.iter().all(|it| it.lot != new.lot)));
+            let part = position.and_then(|it| LotPart::around(timetable, sequence[it]));
+            self.parts.extend(part.filter(|new| self.parts.iter().all(|it| it.lot != new.lot)));
         }
-        self.stretches.shuffle(rng);
+        self.parts.shuffle(rng);
 
         let current = &timetable.decoder.current;
-        let firsts = self.stretches.iter().map(|it| it.operations.first());
+        let firsts = self.parts.iter().map(|it| it.operations.first());
         let (earliest, latest) =
             firsts.clone().map(|it| current.timings[it].start).minmax().into_option()?;
         let first_removed =
@@ -74,9 +73,9 @@ impl Ruin {
     }
 
     pub fn remove_from(&self, problem: &Problem, sequence: &mut Sequence) {
-        for stretch in &self.stretches {
-            let modes = stretch.modes(problem);
-            if stretch
+        for part in &self.parts {
+            let modes = part.modes(problem);
+            if part
                 .operations
                 .iter()
                 .any(|it| problem.modes_of(it).iter().any(|it| it.batch_role == BatchRole::Opens))
@@ -100,7 +99,7 @@ fn hand_over_batches(problem: &Problem, sequence: &mut [ModeId], leaving: &Range
     }
 }
 
-impl Stretch {
+impl LotPart {
     /// `None` for a pinned operation.
     pub fn around(timetable: &Timetable, mode: ModeId) -> Option<Self> {
         let (problem, current) = (timetable.shop.problem, &timetable.decoder.current);

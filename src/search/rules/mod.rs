@@ -23,7 +23,8 @@ const MAX_OPERATIONS_IN_PASSES: usize = 500_000;
 /// because the search reports nothing until it has tried them.
 const MAX_OPERATIONS_IN_RULES: usize = 90_000;
 
-/// A rule that is stuck takes the first of this many of the default algorithm's first members that is not.
+/// If a rule leaves jobs unscheduled, up to this many of the default algorithm's initial members
+/// are tried instead.
 const MAX_OTHER_WAYS: usize = 8;
 
 pub struct Dispatcher<'a> {
@@ -65,7 +66,7 @@ impl<'a> Dispatcher<'a> {
         let is_stuck = self.shop.flow.is_some() && !is_scheduled(&dispatched);
         let rng = &mut Rng::seed_from_u64(0);
         let mut others = (0..MAX_OTHER_WAYS).map(|index| self.shop.construct(index, rng));
-        self.member(is_stuck.then(|| others.find(is_scheduled)).flatten().unwrap_or(dispatched))
+        Member::from(is_stuck.then(|| others.find(is_scheduled)).flatten().unwrap_or(dispatched))
     }
 
     /// One schedule by the rule. For `ibh` and `hybh`, the lot at `by_work_share[pass]` goes first.
@@ -84,10 +85,6 @@ impl<'a> Dispatcher<'a> {
             }
             _ => self.dispatch(rule, scheme, |_, priority| priority),
         }
-    }
-
-    fn member(&self, chromosome: Individual) -> Member<Individual> {
-        Member { score: chromosome.score, chromosome }
     }
 }
 
@@ -121,7 +118,7 @@ impl Method for Dispatcher<'_> {
     }
 
     fn adopt(&self, schedule: &Schedule) -> Member<Individual> {
-        self.member(self.shop.adopt(schedule))
+        Member::from(self.shop.adopt(schedule))
     }
 
     fn schedule(&self, individual: &Individual) -> Schedule {
@@ -129,7 +126,7 @@ impl Method for Dispatcher<'_> {
     }
 
     fn distance(&self, a: &Individual, b: &Individual) -> f64 {
-        a.slots.distance(&b.slots)
+        a.queue_positions.distance(&b.queue_positions)
     }
 
     fn stall_limit(&self) -> u32 {

@@ -49,8 +49,7 @@ impl<'a> Priorities<'a> {
             work_after[operation] =
                 next.map_or(0, |next| work_after[next] + problem.shortest_duration(next));
         }
-        let due_dates =
-            problem.jobs.iter().map(|job| job.due.into_iter().chain(job.deadline).min());
+        let due_dates = problem.jobs.iter().map(Job::due_or_deadline);
         let default_due = due_dates.clone().flatten().fold(problem.now, Ticks::max)
             + problem.horizon()
             - problem.now;

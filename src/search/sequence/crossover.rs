@@ -15,7 +15,7 @@ pub fn blend(problem: &Problem, parents: [&Sequence; 2], rng: &mut Rng) -> Seque
         .then(|| LotId::new(rng.random_range(0..problem.lots.len())));
 
     let mut child = Vec::with_capacity(parents[0].len());
-    for lot in problem.topological_jobs.iter().flat_map(|&job| problem.jobs[job].lots.iter()) {
+    for lot in problem.topological_lots() {
         let donor = usize::from(rng.random::<f32>() > first_weight);
         let inherit = |operation: OperationId| {
             let donor_gene = genes[donor][operation]?;
@@ -37,7 +37,7 @@ pub fn blend(problem: &Problem, parents: [&Sequence; 2], rng: &mut Rng) -> Seque
 pub fn splice(problem: &Problem, [first, second]: [&Sequence; 2], cut: f32) -> Sequence {
     let genes = [first, second].map(|parent| genes_by_operation(problem, parent));
     let mut child = Vec::with_capacity(first.len());
-    for lot in problem.topological_jobs.iter().flat_map(|&job| problem.jobs[job].lots.iter()) {
+    for lot in problem.topological_lots() {
         let first_operation = problem.operations_of(lot).find_map(|operation| genes[0][operation]);
         let donor = usize::from(first_operation.is_none_or(|gene| gene.rank >= cut));
         for operation in problem.operations_of(lot) {

@@ -260,10 +260,10 @@ impl<'a, D: SequenceDecoder + ?Sized, P: FnMut(Waiting, Moment) -> K, K: Ord + C
     }
 
     fn occupy(&mut self, mode: ModeId) {
-        let Mode { machine, duration, .. } = self.problem.modes[mode];
-        if duration == 0 || self.problem.machines[machine].is_unlimited {
+        if !self.problem.mode_occupies_machine(&self.problem.modes[mode]) {
             return;
         }
+        let machine = self.problem.modes[mode].machine;
         let (queue, free) = (self.queue_of(machine), self.decoder.free_from(machine));
         let before = self.queues[queue].decision_time();
         self.loads.occupy(&self.problem.modes[mode], free);

@@ -95,7 +95,7 @@ impl<'a> Loads<'a> {
     /// When an operation would end, if its machine first did the work `ahead`.
     pub fn end(&self, mode: &Mode, ready: Ticks, ahead: Ticks) -> Ticks {
         let problem = self.problem;
-        if mode.duration == 0 || problem.machines[mode.machine].is_unlimited {
+        if !problem.mode_occupies_machine(mode) {
             return problem.earliest_span(mode, ready).end;
         }
         let free = self.free[mode.machine] + ahead;

@@ -4,6 +4,7 @@
 mod baseline;
 mod crossover;
 mod dispatch;
+mod distance;
 mod generator;
 mod grouping;
 mod ledger;
@@ -17,6 +18,7 @@ mod untangling;
 
 pub use baseline::{follow as follow_baseline, kept_mode, kept_plan};
 pub use crossover::{blend, splice};
+pub use distance::QueuePositions;
 pub use generator::{Policy, Scheme, SequenceDecoder, generate, sortable};
 pub use grouping::Grouping;
 pub use ledger::Ledger;
@@ -43,7 +45,7 @@ pub type Sequence = Vec<ModeId>;
 /// If there is a baseline, the first two members of the initial population follow it. If leaving it
 /// has a cost, all do.
 pub fn follows_baseline(problem: &Problem, index: usize) -> bool {
-    !problem.baseline.is_empty() && (index < 2 || problem.objective.rewards_stability())
+    (index < 2 && !problem.baseline.is_empty()) || problem.rewards_stability()
 }
 
 /// The member of the initial population with this index, by least slack.
@@ -71,7 +73,7 @@ pub fn construct(
 pub fn of_schedule(problem: &Problem, schedule: &Schedule) -> Sequence {
     let mut placements = vec![None; problem.operations.len()];
     schedule.placements.iter().for_each(|it| placements[it.operation] = Some(it));
-    let lots = problem.topological_jobs.iter().flat_map(|&job| problem.jobs[job].lots.iter());
+    let lots = problem.topological_lots();
     let placed = lots.flat_map(|lot| problem.operations_of(lot)).filter_map(|id| placements[id]);
     let keyed = placed.map(|placement| {
         let first_mode = problem.operations[placement.operation].modes.first();
@@ -131,50 +133,4 @@ fn sorted_keeping_precedence(
     // The sort is stable, so ties keep their feasible order.
     keyed.sort_by_key(|&(key, _)| key);
     keyed
-}
-
-/// By operation: where a sequence puts it. They are kept to make [`Self::distance`] quick.
-#[derive(Clone, Debug)]
-pub struct Slots {
-    slots: Vec<Slot>,
-    typical_queue_length: usize,
-}
-
-/// An operation's machine, and its position in that machine's queue.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Slot {
-    machine: u32,
-    position: u32,
-}
-
-impl Slot {
-    const NONE: Self = Self { machine: u32::MAX, position: 0 };
-}
-
-impl Slots {
-    pub fn of(problem: &Problem, sequence: &[ModeId]) -> Self {
-        let mut slots = vec![Slot::NONE; problem.operations.len()];
-        let mut queued = vec![0; problem.machines.len()];
-        // This leaves out pinned operations too, whose modes have no duration.
-        for mode in sequence.iter().map(|&id| problem.modes[id]).filter(|mode| mode.duration > 0) {
-            let position = queued[mode.machine];
-            slots[mode.operation] = Slot { machine: mode.machine.index() as u32, position };
-            queued[mode.machine] += u32::from(!problem.machines[mode.machine].is_unlimited);
-        }
-        Self { slots, typical_queue_length: sequence.len() / problem.machines.len() }
-    }
-
-    /// How far each operation's slot is from its slot in `other`, averaged and scaled to lie from 0
-    /// to 1. Another machine, another plan, or a quarter of a typical queue's length each count as
-    /// 1.
-    pub fn distance(&self, other: &Self) -> f64 {
-        let cap = (self.typical_queue_length / 4).max(1) as u32;
-        let (mut total, mut count) = (0, 0);
-        for (a, b) in self.slots.iter().zip(&other.slots) {
-            let apart = if a.machine == b.machine { a.position.abs_diff(b.position) } else { cap };
-            total += u64::from(apart.min(cap));
-            count += u64::from(*a != Slot::NONE || *b != Slot::NONE);
-        }
-        total as f64 / (count.max(1) * u64::from(cap)) as f64
-    }
 }

@@ -120,8 +120,7 @@ fn move_on(problem: &Problem, mut lots: Vec<HeldLot>) -> Sequence {
             let (done, rest) = lot.rest.split_at(count);
             let last = &problem.modes[done[count - 1]];
             let blocks = problem.operations[last.operation].blocking.is_some()
-                && last.duration > 0
-                && !problem.machines[last.machine].is_unlimited;
+                && problem.mode_occupies_machine(last);
             *lot = HeldLot { machine: blocks.then_some(last.machine), rest };
             order.extend(done);
         }

@@ -5,8 +5,8 @@
 //! on the machine that would finish it first. The same is done backward in time, from the order in
 //! which lots finish, which is far better if the bottleneck is near the end.
 
-mod flow;
 mod parameters;
+mod simulation;
 
 use rand::RngExt;
 
@@ -19,8 +19,8 @@ use super::{
     temperature::allowed_rise,
 };
 use crate::model::{Feature::*, *};
-use flow::{Flow, Simulation};
 use parameters::PARAMETERS;
+use simulation::{Simulation, Stages};
 
 const SUPPORTED: &[Feature] = &[
     OtherObjective, Deadlines, Calendars, Resources, Pins, Baseline, MachineChoices, Releases,
@@ -32,7 +32,7 @@ pub struct StageEngine<'a> {
     shop: &'a Shop<'a>,
     relaxation: Relaxation<'a>,
     /// Forward and backward in time.
-    flows: [Flow; 2],
+    directions: [Stages; 2],
 }
 
 impl<'a> StageEngine<'a> {
@@ -41,26 +41,26 @@ impl<'a> StageEngine<'a> {
             return None;
         }
         let relaxation = Relaxation::new(shop);
-        let flows = relaxation
+        let directions = relaxation
             .counts_makespan(Score::default())
-            .then(|| Flow::both_ways(&relaxation))??;
-        Some(Self { shop, relaxation, flows })
+            .then(|| Stages::both_ways(&relaxation))??;
+        Some(Self { shop, relaxation, directions })
     }
 
     /// The direction in which an individual's order of lots gives the shorter schedule, with that
     /// order.
-    fn better_direction(&self, individual: &Individual) -> (&Flow, Order) {
+    fn better_direction(&self, individual: &Individual) -> (&Stages, Order) {
         let schedule = self.shop.schedule(individual);
-        let [forward, backward] = self.flows.each_ref().map(|flow| {
-            let order = flow.order_of(self.shop.problem, &schedule);
-            (Simulation::new(self.shop, flow).run(&order).makespan, flow, order)
+        let [forward, backward] = self.directions.each_ref().map(|stages| {
+            let order = stages.order_of(self.shop.problem, &schedule);
+            (Simulation::new(self.shop, stages).run(&order).makespan, stages, order)
         });
-        let (_, flow, order) = if forward.0 <= backward.0 { forward } else { backward };
-        (flow, order)
+        let (_, stages, order) = if forward.0 <= backward.0 { forward } else { backward };
+        (stages, order)
     }
 
-    fn individual(&self, flow: &Flow, order: &Order) -> Individual {
-        self.relaxation.individual(Simulation::new(self.shop, flow).sequence(order))
+    fn individual(&self, stages: &Stages, order: &Order) -> Individual {
+        self.relaxation.individual(Simulation::new(self.shop, stages).sequence(order))
     }
 }
 
@@ -74,25 +74,25 @@ impl Engine for StageEngine<'_> {
     }
 
     fn construct(&self, index: usize, rng: &mut Rng) -> Option<Individual> {
-        if self.shop.problem.penalises_deviation() {
+        if self.shop.problem.rewards_stability() {
             return None;
         }
-        let flow = &self.flows[index.div_ceil(2) % 2];
-        Some(self.individual(flow, &flow.order_by_slope(rng)))
+        let stages = &self.directions[index.div_ceil(2) % 2];
+        Some(self.individual(stages, &stages.order_by_slope(rng)))
     }
 
     fn cross(&self, [first, second]: [&Individual; 2], rng: &mut Rng) -> Individual {
         if rng.random_bool(PARAMETERS.copy_probability) {
             return first.clone();
         }
-        let (flow, own) = self.better_direction(first);
-        let other = flow.order_of(self.shop.problem, &self.shop.schedule(second));
-        self.individual(flow, &order::blend([&own, &other], rng))
+        let (stages, own) = self.better_direction(first);
+        let other = stages.order_of(self.shop.problem, &self.shop.schedule(second));
+        self.individual(stages, &order::blend([&own, &other], rng))
     }
 
     fn improve(&self, start: &Individual, rng: &mut Rng, budget: &mut Budget) -> Individual {
-        let (flow, mut order) = self.better_direction(start);
-        let mut simulation = Simulation::new(self.shop, flow);
+        let (stages, mut order) = self.better_direction(start);
+        let mut simulation = Simulation::new(self.shop, stages);
         let mut current = simulation.run(&order);
         let (mut best, mut candidate) = ((current.makespan, order.clone()), order.clone());
         let heat = self.shop.mean_duration
@@ -110,7 +110,7 @@ impl Engine for StageEngine<'_> {
                 std::mem::swap(&mut order, &mut candidate);
             }
         }
-        self.individual(flow, &best.1)
+        self.individual(stages, &best.1)
     }
 
     fn cost_model(&self) -> CostModel {

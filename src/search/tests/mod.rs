@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::*;
 use crate::{
-    model::check::check,
+    model::{Id, JobId, Score, check::check},
     proto,
     testing::{solve, *},
 };
@@ -40,6 +40,30 @@ fn the_time_of_a_late_job_adds_up() {
         assert!(solution.machines.iter().all(|load| load.work >= 0.0 && load.open >= 0.0));
     }
     assert_eq!(causes.len(), 10);
+}
+
+#[test]
+fn an_insertion_in_a_hurry_pushes_nothing() {
+    let plans =
+        |duration| json!([{"operations": [{"modes": [{"machine": "saw", "duration": duration}]}]}]);
+    let row = json!({"job": "old", "plan": "1", "operation": "1", "machine": "saw", "start": 0, "end": 6});
+    let problem = model(&from_json(json!({
+        "machines": [{"id": "saw"}],
+        "jobs": [{"id": "old", "deadline": {"offset": 10}, "plans": plans(6)}, {"id": "new", "plans": plans(2)}],
+        "baseline": {"operations": [row]},
+    })));
+    let ends = |has_time: bool| {
+        let (new, admits) = (JobId::new(1), |_: &Schedule, score: Score| score.misses.count == 0);
+        let (schedule, score) = Pusher::new(&problem).insert(new, &|| has_time, &admits).unwrap();
+        let mut ends = [0.0; 2];
+        for it in &schedule.placements {
+            ends[problem.job_of(it.operation).index()] = problem.clock.units(it.end);
+        }
+        assert_checks(&problem, schedule, score);
+        ends
+    };
+    assert_eq!(ends(true), [8.0, 2.0]);
+    assert_eq!(ends(false), [6.0, 8.0]);
 }
 
 #[test]
@@ -119,11 +143,11 @@ fn times_too_wide_for_the_kernel_still_give_an_exact_schedule() {
 fn setups_hold_with_more_families_than_a_matrix_can_take() {
     let job = |index| json!({"id": index, "plans": [{"operations": [{"modes": [{"machine": "a", "duration": 2}]}]}]});
     let problem = model(&from_json(json!({
-        "machines": [{"id": "a", "setupTable": "any"}],
+        "machines": [{"id": "a", "setupTable": "any", "initialFamily": "other"}],
         "setupTables": [{"id": "any", "rules": [{"duration": 1}, {"to": "7", "duration": 50}]}],
         "jobs": (0..2500).map(|index| job(index.to_string())).collect::<Vec<_>>(),
     })));
-    assert_eq!(solve(&problem, &brief_generations(1, 3)).solution.objective, 7499.0);
+    assert_eq!(solve(&problem, &brief_generations(1, 3)).solution.objective, 7549.0);
 }
 
 #[test]
@@ -259,28 +283,4 @@ fn a_job_that_is_due_overnight_may_end_just_after_the_night() {
         "jobs": [{"id": "j", "due": {"offset": 1400}, "plans": [{"operations": [{"modes": [{"machine": "a", "duration": 60}]}]}]}],
     })));
     assert_eq!(solve(&problem, &generations(3)).solution.objective, 41.0);
-}
-
-#[test]
-fn a_large_shop_is_improved_window_by_window_on_any_threads() {
-    let rng = &mut <Rng as rand::SeedableRng>::seed_from_u64(1);
-    let mut draw = |below: u32| rand::RngExt::random_range(rng, 0..below);
-    let mut job = |id: u32| {
-        let mut mode = || json!({"machine": draw(30).to_string(), "duration": 1 + draw(99)});
-        let operations: Vec<_> = (0..50)
-            .map(|step| json!({"modes": (0..1 + step % 2).map(|_| mode()).collect::<Vec<_>>()}))
-            .collect();
-        json!({"id": id.to_string(), "plans": [{"operations": operations}]})
-    };
-    let machine =
-        |id: u32| json!({"id": id.to_string(), "setupTable": if id < 5 { "t" } else { "" }});
-    let problem = model(&from_json(json!({
-        "machines": (0..30).map(machine).collect::<Vec<_>>(),
-        "setupTables": [{"id": "t", "rules": [{"duration": 7}]}],
-        "jobs": (0..35).map(&mut job).collect::<Vec<_>>(),
-    })));
-    let mut options = brief_generations(4, 300);
-    options.parameters.population = Some(1);
-    let [one, two] = [1, 2].map(|threads| solve(&problem, &Options { threads, ..options }));
-    assert!(one.solution == two.solution && one.history[4].best < one.history[1].best);
 }

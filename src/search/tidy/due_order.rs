@@ -26,8 +26,7 @@ struct Decoded {
 /// it that are due later. `score` is that of `schedule`.
 pub fn put_earlier_due_dates_first(shop: &Shop, schedule: Schedule, score: Score) -> Schedule {
     let problem = shop.problem;
-    let due =
-        |job: JobId| problem.jobs[job].due.into_iter().chain(problem.jobs[job].deadline).min();
+    let due = |job: JobId| problem.jobs[job].due_or_deadline();
     let by_due = ids_of(&problem.jobs)
         .filter(|&job| due(job).is_some())
         .sorted_by_key(|&job| due(job))

@@ -94,7 +94,8 @@ pub struct Speed {
     pub throughput: f64,
     /// The fixed cost of an iteration, in operations.
     pub overhead: f64,
-    /// Where earliness counts, since each move is then right-shifted and decoded in full.
+    /// Where earliness or work in progress counts, since each move is then right-shifted and
+    /// decoded in full.
     pub earliness_slowdown: f64,
     /// Where there are resources, since their operations leave the decoder's fast path.
     pub resource_slowdown: f64,

@@ -179,3 +179,19 @@ fn parts_and_dates_are_read_and_the_columns_are_reported() {
     assert!(notes[1].contains(r#""Cycle time [s]" as time-per-unit"#));
     assert_eq!(notes[2..], [r#"Kept as attributes: "Colour"."#]);
 }
+
+#[test]
+fn a_schedules_lot_and_mode_must_be_whole_numbers() {
+    let problem = read_with("job,machine,duration\nA,x,1", &Hints::default()).unwrap().problem;
+    let read = |cells: &str| {
+        let text = format!("job,operation,machine,start,end,lot,mode\nA,1,x,0,1,{cells}");
+        let file = File { name: "s.csv", content: text.as_bytes() };
+        file.solution(&problem, &Hints::default(), &Limits::default()).map_err(|it| it.to_string())
+    };
+    let row = read("2,3").unwrap().0.schedule.unwrap().operations.remove(0);
+    assert_eq!((row.lot, row.mode), (2, 3));
+    for (cells, expected) in [("1.9,1", "1.9 is not a count"), ("1,-2", "-2 is not a count")] {
+        let error = read(cells).unwrap_err();
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -21,7 +21,7 @@ use crate::{
         engine::{CostModel, Sections},
         order::{self, Order},
         relaxation::Relaxation,
-        sequence,
+        sequence, temperature,
     },
 };
 use lanes::{Evaluation, LANES, Move};
@@ -66,7 +66,7 @@ impl<'a> LineEngine<'a> {
                     current.temperature_scale(tables) * heat * PARAMETERS.cooling.powf(progress);
             }
             let moves = draw_move(self.line.jobs, rng);
-            let allowed_rise = -temperature as f32 * rng.random::<f32>().ln();
+            let allowed_rise = temperature::allowed_rise(f64::from(temperature as f32), rng) as f32;
             let evaluation =
                 Evaluation { tables, current: &current, moves, allowed_rise, ends: &mut ends };
             let Some(rises) = self.instructions.run(evaluation) else { continue };

@@ -17,9 +17,9 @@ use crate::{
 };
 
 /// The stages in one direction of time. Every lot visits them all, in this order.
-pub struct Flow {
+pub struct Stages {
     is_backward: bool,
-    stages: Vec<Stage>,
+    in_order: Vec<Stage>,
     /// By lot: the time before its first stage, and after its last.
     heads: Vec<Ticks>,
     tails: Vec<Ticks>,
@@ -43,7 +43,7 @@ struct Visit {
     delay: Ticks,
 }
 
-impl Flow {
+impl Stages {
     /// `None` unless there are several stages, and no machine serves two of them.
     pub fn both_ways(relaxation: &Relaxation) -> Option<[Self; 2]> {
         let (shop, problem) = (relaxation.shop, relaxation.shop.problem);
@@ -89,14 +89,14 @@ impl Flow {
         let releases = ids_of(&problem.lots).map(|lot| relaxation.release(lot)).collect_vec();
         let forward = Self {
             is_backward: false,
-            stages: (0..count).map(|index| stage(index, false)).collect(),
+            in_order: (0..count).map(|index| stage(index, false)).collect(),
             heads: releases.clone(),
             tails: vec![0; routes.len()],
             ready_times: ids_of(&problem.machines).map(|it| relaxation.machine_ready(it)).collect(),
         };
         let backward = Self {
             is_backward: true,
-            stages: (0..count).rev().map(|index| stage(index, true)).collect(),
+            in_order: (0..count).rev().map(|index| stage(index, true)).collect(),
             heads: routes
                 .iter()
                 .map(|route| operation(route, count - 1).delay_after.length())
@@ -124,9 +124,10 @@ impl Flow {
 
     /// Lots that are quick at first and slow later go first (Palmer, 1965), with some noise.
     pub fn order_by_slope(&self, rng: &mut Rng) -> Order {
-        let middle = (self.stages.len() - 1) as f64 / 2.0;
+        let middle = (self.in_order.len() - 1) as f64 / 2.0;
         let key = |&lot: &Gene| {
-            let times = self.stages.iter().map(|stage| stage.visits[lot as usize].shortest as f64);
+            let times =
+                self.in_order.iter().map(|stage| stage.visits[lot as usize].shortest as f64);
             let slope: f64 =
                 times.enumerate().map(|(index, time)| (middle - index as f64) * time).sum();
             (self.heads[lot as usize], sortable(slope * rng.random_range(0.5..1.5)))
@@ -143,10 +144,10 @@ pub struct Finish {
     pub energy: f64,
 }
 
-/// Working memory for the schedules of one flow.
+/// Working memory for the schedules in one direction.
 pub struct Simulation<'a> {
     shop: &'a Shop<'a>,
-    flow: &'a Flow,
+    stages: &'a Stages,
     /// The lots in the order in which they reach the next stage, with those times.
     arrivals: Vec<(Ticks, Gene)>,
     /// By machine.
@@ -156,22 +157,22 @@ pub struct Simulation<'a> {
 }
 
 impl<'a> Simulation<'a> {
-    pub fn new(shop: &'a Shop<'a>, flow: &'a Flow) -> Self {
-        Self { shop, flow, arrivals: Vec::new(), states: Vec::new(), free_times: Vec::new() }
+    pub fn new(shop: &'a Shop<'a>, stages: &'a Stages) -> Self {
+        Self { shop, stages, arrivals: Vec::new(), states: Vec::new(), free_times: Vec::new() }
     }
 
     pub fn run(&mut self, order: &[Gene]) -> Finish {
         self.begin(order);
-        for stage in &self.flow.stages {
+        for stage in &self.stages.in_order {
             match stage.is_uniform {
                 true => self.run_uniform(stage),
                 false => self.run_any(stage, |_| {}),
             }
         }
         let completions =
-            self.arrivals.iter().map(|&(time, lot)| time + self.flow.tails[lot as usize]);
+            self.arrivals.iter().map(|&(time, lot)| time + self.stages.tails[lot as usize]);
         let makespan = completions.max().unwrap_or(0);
-        let last_machines = &self.flow.stages[self.flow.stages.len() - 1].machines;
+        let last_machines = &self.stages.in_order[self.stages.in_order.len() - 1].machines;
         let ends = last_machines.iter().map(|&machine| self.states[machine].0 as f64);
         let mean_end = ends.sum::<f64>() / last_machines.len() as f64;
         Finish {
@@ -183,8 +184,11 @@ impl<'a> Simulation<'a> {
     pub fn sequence(&mut self, order: &[Gene]) -> Sequence {
         let mut sequence = Sequence::new();
         self.begin(order);
-        self.flow.stages.iter().for_each(|stage| self.run_any(stage, |mode| sequence.push(mode)));
-        if self.flow.is_backward {
+        self.stages
+            .in_order
+            .iter()
+            .for_each(|stage| self.run_any(stage, |mode| sequence.push(mode)));
+        if self.stages.is_backward {
             sequence.reverse();
         }
         sequence
@@ -192,17 +196,17 @@ impl<'a> Simulation<'a> {
 
     fn begin(&mut self, order: &[Gene]) {
         self.arrivals.clear();
-        self.arrivals.extend(order.iter().map(|&lot| (self.flow.heads[lot as usize], lot)));
+        self.arrivals.extend(order.iter().map(|&lot| (self.stages.heads[lot as usize], lot)));
         self.states.clear();
-        let family = |machine: usize| {
-            (!self.flow.is_backward).then(|| self.shop.machines[machine].setup_state)
+        let setup_state = |machine: usize| {
+            (!self.stages.is_backward).then(|| self.shop.machines[machine].setup_state)
         };
         self.states.extend(
-            self.flow
+            self.stages
                 .ready_times
                 .iter()
                 .enumerate()
-                .map(|(machine, &ready)| (ready, family(machine))),
+                .map(|(machine, &ready)| (ready, setup_state(machine))),
         );
     }
 
@@ -238,8 +242,8 @@ impl<'a> Simulation<'a> {
             let visit = &stage.visits[lot as usize];
             let key = |mode: ModeId| {
                 let data = &shop.modes[mode];
-                let (free, family) = self.states[data.machine];
-                let setup = family.map_or(0, |other| match self.flow.is_backward {
+                let (free, setup_state) = self.states[data.machine];
+                let setup = setup_state.map_or(0, |other| match self.stages.is_backward {
                     true => shop.setups.between(data.machine, data.setup_state, other),
                     false => shop.setups.between(data.machine, other, data.setup_state),
                 });
