@@ -23,25 +23,33 @@ def write_json(path, value, indent=1):
     path.write_text(json.dumps(value, indent=indent, sort_keys=True, ensure_ascii=False) + "\n")
 
 
+def holds_messages(field):
+    return field.message_type and not field.message_type.GetOptions().map_entry
+
+
 def declared_fields(descriptor):
     for field in descriptor.fields:
         if field.full_name.startswith("shopwright."):
             yield field.full_name
-            if field.message_type:
+            if holds_messages(field):
                 yield from declared_fields(field.message_type)
 
 
 def used_fields(message):
     for field, value in message.ListFields():
         yield field.full_name
-        if field.message_type:
+        if holds_messages(field):
             for child in value if field.is_repeated else [value]:
                 yield from used_fields(child)
 
 
 def assert_inputs_are_complete(inputs):
-    problem = ParseDict(read_json(inputs / "problem.json"), Problem())
-    unused = set(declared_fields(Problem.DESCRIPTOR)) - set(used_fields(problem))
+    # No one problem can have every field, so those of all releases count.
+    problems = (
+        ParseDict(read_json(it), Problem()) for it in RELEASES.glob("*/inputs/problem.json")
+    )
+    used = {field for problem in problems for field in used_fields(problem)}
+    unused = set(declared_fields(Problem.DESCRIPTOR)) - used
     assert not unused, f"problem.json does not use {unused}"
 
     settings = flatten(tomllib.loads((inputs / "settings.toml").read_text()))

@@ -1,0 +1,2 @@
+# No values, so that the defaults apply.
+{}

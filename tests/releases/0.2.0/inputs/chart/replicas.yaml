@@ -1,0 +1,2 @@
+database: {existingSecret: postgres}
+replicas: 3
