@@ -69,8 +69,8 @@ def test_the_commands_work_as_written(page, tmp_path):
                 assert [line for line in shown if line not in printed.splitlines()] == [], printed
 
 
-def test_the_readme_shows_the_client_that_it_runs():
-    assert blocks(ROOT / "README.md", "python") == [(ROOT / "examples/client.py").read_text()]
+def test_the_api_page_shows_the_client_that_it_runs():
+    assert blocks(ROOT / "docs/api.md", "python") == [(ROOT / "examples/client.py").read_text()]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
