@@ -242,7 +242,7 @@ fn changes_with_no_search_give_the_warnings_of_the_import_and_of_validation() {
     let changes = json!([{"importFiles": export}, {"setPart": job("spare", "saw", 1)}]);
     let outcome = run_with_changes("solve", json!({"changes": changes, "skipSearch": true}));
     assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
-    for words in [r#""Scrap %" may matter"#, "no job names it"] {
+    for words in [r#""Scrap %" of "orders.csv" may matter"#, "no job names it"] {
         assert_eq!(outcome.stderr.matches(words).count(), 1, "{}", outcome.stderr);
     }
 }
