@@ -30,7 +30,7 @@ fn run<const SETUPS: bool>(
         (f64::from(budget.left()) * parameters.share) as u32 / parameters.iterations_per_round;
     let unit_rises: [f64; RISES] = std::array::from_fn(|_| allowed_rise(1.0, rng));
     let workload_weight = rng.random_range(0.0..parameters.max_workload_weight);
-    let (mut ends, mut best_outcome, mut best) = (Vec::new(), None, graph.sequence());
+    let (mut ends, mut best) = (Vec::new(), None);
     let mut outcome = graph.outcome(&mut ends);
     for round in (0..rounds).take_while(|_| budget.next_iterations(parameters.iterations_per_round))
     {
@@ -53,10 +53,10 @@ fn run<const SETUPS: bool>(
         graph.sort(BACKWARD, rng.random());
         if progress >= parameters.first_measured || graph.has_deadlines() {
             outcome = graph.outcome(&mut ends);
-            if best_outcome.is_none_or(|best| outcome < best) {
-                (best_outcome, best) = (Some(outcome), graph.sequence());
+            if best.as_ref().is_none_or(|&(best, _)| outcome < best) {
+                best = Some((outcome, graph.sequence()));
             }
         }
     }
-    if best_outcome.is_some() { best } else { graph.sequence() }
+    best.map_or_else(|| graph.sequence(), |(_, sequence)| sequence)
 }

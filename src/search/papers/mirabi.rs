@@ -117,11 +117,19 @@ impl<'a> Mirabi<'a> {
                     .map(|(a, b)| parameters.crossover.cross(&a.chromosome, &b.chromosome, rng)),
             );
         }
+        let (rearranges, inverts) = match parameters.mutation {
+            Mutation::Heuristic => (true, false),
+            Mutation::Inversion => (false, true),
+            // The last two are not offered for this algorithm.
+            Mutation::HeuristicAndInversion | Mutation::Swap | Mutation::CriticalPath => {
+                (true, true)
+            }
+        };
         for parent in parents(count_for(parameters.mutation_rate)) {
-            if parameters.mutation != Mutation::Inversion {
+            if rearranges {
                 offspring.extend(mutation::heuristic(&parent.chromosome, rng));
             }
-            if parameters.mutation != Mutation::Heuristic {
+            if inverts {
                 offspring.push(mutation::inversion(&parent.chromosome, rng));
             }
         }

@@ -36,7 +36,6 @@ pub struct Annealing<'e> {
     machines: Vec<MachineId>,
     /// The lots that the current move has taken out, and not put back.
     pub removed: Vec<LotId>,
-    pub has_lot_costs: bool,
     pub setup_rate: f64,
     makespan_rate: f64,
     pub end_rate: f64,
@@ -66,9 +65,7 @@ impl<'e> Annealing<'e> {
             machines[data.lot] = data.machine;
         }
         queues.iter_mut().for_each(|queue| queue.update(engine, 0));
-        let weights = &problem.objective.weights;
-        let rates = engine.lots.iter().map(|own| own.cost.tardiness_rate + own.cost.flow_rate);
-        let mean_rate = rates.sum::<f64>() / engine.lots.len() as f64;
+        let (weights, mean_rate) = (&problem.objective.weights, engine.mean_rate);
         let makespan_rate = match engine.relaxation.counts_makespan(score) {
             true if weights.makespan == 0.0 => mean_rate * PARAMETERS.tie_break_share,
             _ => weights.makespan,
@@ -83,7 +80,6 @@ impl<'e> Annealing<'e> {
             movable: sequence.iter().map(|&mode| shop.modes[mode].lot).collect(),
             machines,
             removed: Vec::new(),
-            has_lot_costs: mean_rate > 0.0,
             setup_rate: weights.total_setup_time,
             makespan_rate,
             end_rate: makespan_rate + mean_rate * PARAMETERS.end_weight,
@@ -105,8 +101,11 @@ impl<'e> Annealing<'e> {
         } else {
             PARAMETERS.block_moves
         };
-        let cooling =
-            if self.has_lot_costs { PARAMETERS.cooling_with_lot_costs } else { PARAMETERS.cooling };
+        let cooling = if self.engine.has_lot_costs() {
+            PARAMETERS.cooling_with_lot_costs
+        } else {
+            PARAMETERS.cooling
+        };
         let mut temperature = 0.0;
         while budget.next_iteration() {
             if budget.used() % PARAMETERS.temperature_interval == 1 {
@@ -135,7 +134,7 @@ impl<'e> Annealing<'e> {
         (self.target, self.limit) =
             (before(PARAMETERS.overrun_margin), before(PARAMETERS.penalty_margin));
         self.overrun_rate = self.makespan_rate * PARAMETERS.overrun_weight / self.mean_time;
-        if self.engine.only_balances {
+        if self.engine.only_balances() {
             for (penalty, queue) in self.penalties.iter_mut().zip(&self.queues) {
                 let step =
                     if queue.last().end > self.limit { PARAMETERS.penalty_step } else { 0.0 };
@@ -154,7 +153,7 @@ impl<'e> Annealing<'e> {
     /// for one more. Otherwise it follows the part of a lot's time that a better place could save.
     fn typical_cost(&self) -> f64 {
         let rate = self.end_rate + self.setup_rate;
-        if !self.has_lot_costs {
+        if !self.engine.has_lot_costs() {
             let avoidable = (self.mean_time - self.mean_shortest).max(0.0);
             let time = PARAMETERS.avoidable_time_weight * avoidable
                 + PARAMETERS.shortest_time_weight * self.mean_shortest;

@@ -85,7 +85,7 @@ impl Annealing<'_> {
             - self.end_energy(queue.machine, queue.last().end)
             + self.setup_rate * added_setups as f64;
         rise <= allowed_rise
-            && (!self.has_lot_costs
+            && (!self.engine.has_lot_costs()
                 || blocks.into_iter().all(|(from, to, shift)| {
                     rise += queue.extra_shift_cost(from, to, shift);
                     rise <= allowed_rise

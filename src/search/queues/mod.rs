@@ -35,8 +35,8 @@ pub struct QueueEngine<'a> {
     lots: Vec<LotData>,
     /// By machine.
     ready_times: Vec<Ticks>,
-    /// True if lots can choose their machines, and no lot's own end counts.
-    only_balances: bool,
+    /// The mean over the lots of what a tick of delay can cost.
+    mean_rate: f64,
 }
 
 /// A lot, in working time. Its delay is taken off its due date.
@@ -83,9 +83,18 @@ impl<'a> QueueEngine<'a> {
         let ready_times =
             ids_of(&problem.machines).map(|it| relaxation.machine_ready(it)).collect();
         let has_work = lots.iter().any(|own| !own.choices.is_empty());
-        let is_free = |own: &LotData| own.cost.tardiness_rate + own.cost.flow_rate == 0.0;
-        let only_balances = problem.has_machine_choices() && lots.iter().all(is_free);
-        has_work.then_some(Self { shop, relaxation, lots, ready_times, only_balances })
+        let rates = lots.iter().map(|own| own.cost.tardiness_rate + own.cost.flow_rate);
+        let mean_rate = rates.sum::<f64>() / lots.len() as f64;
+        has_work.then_some(Self { shop, relaxation, lots, ready_times, mean_rate })
+    }
+
+    fn has_lot_costs(&self) -> bool {
+        self.mean_rate > 0.0
+    }
+
+    /// True if lots can choose their machines, and no lot's own end counts.
+    fn only_balances(&self) -> bool {
+        self.shop.problem.has_machine_choices() && !self.has_lot_costs()
     }
 
     pub fn is_enough(&self) -> bool {
@@ -114,7 +123,7 @@ impl Engine for QueueEngine<'_> {
     fn cost_model(&self) -> CostModel {
         let lots = self.lots.len() as f64;
         let queue_length = lots / self.ready_times.len() as f64;
-        let (per_lot_pair, min_offspring) = match self.only_balances {
+        let (per_lot_pair, min_offspring) = match self.only_balances() {
             true => {
                 (PARAMETERS.balancing_iterations_per_lot_pair, PARAMETERS.min_balancing_offspring)
             }

@@ -39,7 +39,8 @@ impl<'e> Annealing<'e> {
     fn cheapest_place(&self, lot: &'e LotData) -> (&'e Choice, usize) {
         let (mut best, mut least) = ((&lot.choices[0], 0), f64::INFINITY);
         let max_saved_setup = PARAMETERS.max_saved_setup * self.mean_time;
-        let only_end_counts = !self.has_lot_costs && self.setup_rate == 0.0 && lot.release == 0;
+        let only_end_counts =
+            !self.engine.has_lot_costs() && self.setup_rate == 0.0 && lot.release == 0;
         for choice in &lot.choices {
             let least_cost = self.end_rate * (choice.duration as f64 - max_saved_setup);
             if least_cost >= least && self.setup_rate == 0.0 {
@@ -71,7 +72,7 @@ impl<'e> Annealing<'e> {
         self.end_energy(machine, end + shift) - self.end_energy(machine, end)
     }
 
-    /// As [`Self::cheapest_cut`] where only the machines' ends count, and several times as fast.
+    /// A shortcut for [`Self::cheapest_cut`] where only the machines' ends count.
     #[inline]
     fn cut_with_least_setup(&self, choice: &Choice) -> (f64, usize) {
         let (queue, own) = (&self.queues[choice.machine], choice.setup_state);
@@ -101,7 +102,7 @@ impl<'e> Annealing<'e> {
                 + lot.cost.tardiness_rate * (end - lot.cost.due).max(0) as f64
                 + lot.cost.flow_rate * end as f64
                 + queue.least_shift_cost(cut, queue.len(), shift);
-            if cost < least && self.has_lot_costs {
+            if cost < least && self.engine.has_lot_costs() {
                 cost += queue.extra_shift_cost(cut, queue.len(), shift);
             }
             if cost < least {

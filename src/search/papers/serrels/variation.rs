@@ -49,12 +49,18 @@ impl Encoding<'_> {
     }
 
     pub fn mutate(&self, kind: Mutation, orders: &MachineOrders, rng: &mut Rng) -> MachineOrders {
-        if kind == Mutation::CriticalPath {
-            return self.swap_critical(orders, rng);
+        match kind {
+            Mutation::CriticalPath => self.swap_critical(orders, rng),
+            // The last three are not offered for this algorithm.
+            Mutation::Swap
+            | Mutation::Heuristic
+            | Mutation::Inversion
+            | Mutation::HeuristicAndInversion => {
+                let mut mutant = orders.clone();
+                self.swap(&mut mutant, rng);
+                mutant
+            }
         }
-        let mut mutant = orders.clone();
-        self.swap(&mut mutant, rng);
-        mutant
     }
 
     pub fn swap(&self, orders: &mut MachineOrders, rng: &mut Rng) {
