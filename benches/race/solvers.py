@@ -2,11 +2,12 @@
 
 import csv
 import json
-import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ HERE = Path(__file__).resolve().parent
 BINARY = HERE.parents[1] / "target/release/shopwright"
 # The time that CP-SAT may take beyond its limit, to build its model.
 PEER_GRACE_SECONDS = 60
+MEMORY_POLL_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
@@ -36,23 +38,29 @@ def solve(path: Path, seconds: float, threads: int, seed: int, *flags: str) -> M
         began = time.monotonic()
         child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         assert child.stderr
-        log = [(time.monotonic() - began, line.decode()) for line in child.stderr]
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
+        with ThreadPoolExecutor() as pool:
+            peak = pool.submit(peak_megabytes, child)
+            log = [(time.monotonic() - began, line.decode()) for line in child.stderr]
+        if child.wait():
             raise SystemExit(f"{path}: {''.join(line for _, line in log)}")
         with history.open(newline="") as file:
             *_, last = csv.DictReader(file)
         return Measurement(
-            objective=objective_in(solution),
+            objective=json.loads(solution.read_text()).get("objective", 0),
             evaluations_per_second=int(last["evaluations"]) / float(last["seconds"]),
             seconds_to_first=next(at for at, line in log if " best " in line),
-            megabytes=usage.ru_maxrss / 1024,
+            megabytes=peak.result(),
         )
 
 
-def objective_in(solution: Path) -> float:
-    """Uses jq to keep this process small, because a child's peak memory includes its parent's."""
-    return float(subprocess.check_output(["jq", ".objective // 0", solution]))
+def peak_megabytes(child: subprocess.Popen[bytes]) -> float:
+    """Watches the child until it ends. The peak that `wait4` gives would include this process's."""
+    kilobytes = 0
+    while child.poll() is None:
+        if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child.pid}/status").read_text()):
+            kilobytes = int(found[1])
+        time.sleep(MEMORY_POLL_SECONDS)
+    return kilobytes / 1024
 
 
 def peer(path: Path, seconds: float, threads: int, seed: int) -> float | None:
