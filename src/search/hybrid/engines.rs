@@ -56,7 +56,11 @@ pub fn suited_to<'a>(shop: &'a Shop<'a>) -> Vec<Box<dyn Engine + 'a>> {
     let general = needs_general_engines.then(|| {
         let reinsertion = ReinsertionEngine::new(shop);
         let needs_timeline = !reinsertion.as_ref().is_some_and(ReinsertionEngine::is_enough);
-        [boxed(reinsertion), boxed(needs_timeline.then(|| TimelineEngine::new(shop)))]
+        let is_in_reserve = reinsertion.as_ref().is_some_and(ReinsertionEngine::leads);
+        [
+            boxed(reinsertion),
+            boxed(needs_timeline.then(|| TimelineEngine::new(shop, is_in_reserve))),
+        ]
     });
     special.into_iter().chain(general.into_iter().flatten()).flatten().collect()
 }

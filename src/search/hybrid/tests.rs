@@ -119,3 +119,22 @@ fn with_a_time_limit_the_sizes_follow_the_measured_speed() {
     // An offspring needs 720 iterations, and a population of n needs 4 n^2 offspring.
     assert_eq!([7_200, 28_800].map(population_at), [5, 10]);
 }
+
+#[test]
+fn on_the_tardiness_of_a_plant_the_timeline_engine_only_mends_misses_and_breaks_ties() {
+    let late = Score { objective: 5.0, ..Score::default() };
+    let mut missed = late;
+    missed.misses.count = 1;
+    for (stage_count, best, names) in [
+        (4, late, "reinsertion+timeline"),
+        (5, late, "reinsertion"),
+        (5, missed, "reinsertion+timeline"),
+        (5, Score { secondary: 5.0, ..Score::default() }, "reinsertion+timeline"),
+    ] {
+        let problem = stages(stage_count, false, json!({"totalTardiness": 1}));
+        let shop = Shop::new(&problem);
+        let mut hybrid = Hybrid::new(&shop);
+        hybrid.portfolio.select_for(best);
+        assert_eq!(hybrid.engine_name(), names, "{stage_count} stages, {best:?}");
+    }
+}

@@ -46,14 +46,18 @@ impl<'a> ReinsertionEngine<'a> {
         shop.features.are_within(SUPPORTED).then(|| Self { shop, window_size: window::size(shop) })
     }
 
-    /// True for the tardiness of a large plant. Small moves gain quickly there at first, which wins them
-    /// offspring that they can no longer use.
-    pub fn is_enough(&self) -> bool {
+    /// True for the tardiness of all but small plants. Small moves gain quickly there at first, which
+    /// wins them offspring that they can no longer use.
+    pub fn leads(&self) -> bool {
         let objective = &self.shop.problem.objective;
-        self.window_size < usize::MAX
+        self.shop.operation_count >= PARAMETERS.min_operations_to_lead
             && objective.weights.total_tardiness > 0.0
             && objective.counted.makespan == 0.0
             && !objective.rewards_waiting()
+    }
+
+    pub fn is_enough(&self) -> bool {
+        self.leads() && self.window_size < usize::MAX
     }
 
     /// A window's gain is only an estimate, so it is kept only if the whole sequence gains too.

@@ -17,23 +17,31 @@ use super::{
     decoding::{CostEvaluator, Decoder, Focus, Individual, RightShift, Shop, group_by_lot},
     engine::{CostModel, Sections},
 };
+use crate::model::Score;
 use incremental::IncrementalEvaluator;
 use neighbourhood::Neighbourhood;
 use parameters::PARAMETERS;
 
 pub struct TimelineEngine<'a> {
     shop: &'a Shop<'a>,
+    /// If so, it works only while deadlines are missed, or once the objective is zero.
+    is_in_reserve: bool,
 }
 
 impl<'a> TimelineEngine<'a> {
-    pub fn new(shop: &'a Shop<'a>) -> Self {
-        Self { shop }
+    pub fn new(shop: &'a Shop<'a>, is_in_reserve: bool) -> Self {
+        Self { shop, is_in_reserve }
     }
 }
 
 impl Engine for TimelineEngine<'_> {
     fn name(&self) -> &'static str {
         "timeline"
+    }
+
+    fn can_improve(&self, best: Score) -> bool {
+        let is_feasible = best.unscheduled_jobs == 0 && best.misses.count == 0;
+        !(self.is_in_reserve && is_feasible && best.objective > 0.0)
     }
 
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {
