@@ -3,7 +3,7 @@
     source scripts/tools && python benches/deadlines.py PROBLEM.json SECONDS [PROBLEM.json SECONDS]...
 
 It makes twenty calls, one after another, which take turns among the problems. The other search is
-of the last problem. It starts its own server on loopback, and exits with status 1 if a call is late.
+of the last problem. It starts its own server on loopback, and exits with status 1 if a call fails.
 """
 
 import sys
@@ -33,13 +33,13 @@ def request_for(file: str) -> bytes:
     return request.SerializeToString()
 
 
-def seconds_to_spare(solve: Any, request: bytes, seconds: float) -> float | None:
-    """Returns None if the call gave no schedule."""
+def seconds_to_spare(solve: Any, request: bytes, seconds: float) -> float | str:
+    """Returns the error if the call gave no schedule."""
     began = time.monotonic()
     try:
         *_, last = solve(request, timeout=seconds)
-    except grpc.RpcError:
-        return None
+    except grpc.RpcError as error:
+        return f"{error.code().name} ({error.details()})"
     spare = seconds - (time.monotonic() - began)
     assert api.SolveResponse.FromString(last).finished.solution.schedule.operations
     return spare
@@ -60,10 +60,9 @@ def main(arguments: list[str]) -> bool:
             spare[name].append(seconds_to_spare(solve, request, seconds))
         assert other_search.is_active()
     for name, times in spare.items():
-        print(
-            f"{name}, seconds to spare:", *("LATE" if it is None else f"{it:.2f}" for it in times)
-        )
-    return all(None not in times for times in spare.values())
+        shown = (it if isinstance(it, str) else f"{it:.2f}" for it in times)
+        print(f"{name}, seconds to spare:", *shown)
+    return not any(isinstance(it, str) for times in spare.values() for it in times)
 
 
 if __name__ == "__main__":

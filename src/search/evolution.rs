@@ -99,7 +99,9 @@ impl<G: Clone> Incumbent<G> {
 
     /// Returns whether that changed the schedule.
     fn tidy(&mut self, method: &impl Method<Chromosome = G>, host: &dyn Host) -> bool {
-        let (_permit, untidy) = (host.acquire_core(), self.schedule(method));
+        let (_permit, mut untidy) = (host.acquire_core(), self.schedule(method));
+        // In this order, the passes over a large schedule miss the cache far less often.
+        untidy.placements.sort_unstable_by_key(|placement| placement.operation);
         let (schedule, score) = method.tidy(untidy.clone(), self.score);
         let has_changed = schedule != untidy;
         *self = Self { score, origin: Origin::Given(schedule) };

@@ -11,8 +11,6 @@ pub struct ReinsertionParameters {
     pub min_operations_to_lead: usize,
 
     // Ruin.
-    /// The most operations that are drawn to find one of a late lot.
-    pub late_seed_draws: usize,
     /// The probability that a move takes out only one lot.
     pub single_probability: f64,
     /// The most lots that a move takes out.
@@ -95,9 +93,7 @@ pub struct ReinsertionParameters {
 
 /// In a replan, few lots move but they move far, and every operation that they push has a cost.
 pub struct Style {
-    /// The probability that a move's first lot is a late one, if tardiness counts.
-    pub late_seed_probability: f64,
-    /// Otherwise it is the furthest from its baseline of up to this many that are drawn.
+    /// A move's first lot is the furthest from its baseline of up to this many that are drawn.
     pub max_seed_draws: usize,
     /// The gaps that an operation tries on each machine after its lot's last label is ready.
     pub gaps: usize,
@@ -114,23 +110,10 @@ impl Style {
 }
 
 pub const PARAMETERS: ReinsertionParameters = ReinsertionParameters {
-    fresh: Style {
-        late_seed_probability: 0.4,
-        max_seed_draws: 1,
-        gaps: 7,
-        push_overlap: 0.4,
-        min_windows: 1.7,
-    },
-    replan: Style {
-        late_seed_probability: 0.0,
-        max_seed_draws: 24,
-        gaps: 60,
-        push_overlap: 1.0,
-        min_windows: 15.0,
-    },
+    fresh: Style { max_seed_draws: 1, gaps: 7, push_overlap: 0.4, min_windows: 1.7 },
+    replan: Style { max_seed_draws: 24, gaps: 60, push_overlap: 1.0, min_windows: 15.0 },
     min_operations_to_lead: 100,
 
-    late_seed_draws: 16,
     single_probability: 0.2,
     max_lots: 3,
     max_queue_distance: 4,

@@ -8,11 +8,7 @@ use rand::{RngExt, seq::SliceRandom};
 use super::{parameters::PARAMETERS, timetable::Timetable};
 use crate::{
     model::*,
-    search::{
-        Rng,
-        decoding::{ModeData, Shop},
-        sequence::Sequence,
-    },
+    search::{Rng, decoding::Shop, sequence::Sequence},
 };
 
 /// Consecutive operations of one lot that are in the window and not pinned.
@@ -126,25 +122,9 @@ impl LotPart {
     }
 }
 
-/// The position from which a move starts. Late work, and work that has left its baseline, has the
-/// most to gain.
+/// The position from which a move starts. Work that has left its baseline has the most to gain.
 fn seed(timetable: &Timetable, sequence: &[ModeId], rng: &mut Rng) -> Option<usize> {
     let Timetable { shop, decoder, style, .. } = timetable;
-    let is_late = |&position: &usize| {
-        let (ModeData { lot, job, .. }, current) =
-            (shop.modes[sequence[position]], &decoder.current);
-        let end = current.timings[current.routes[lot].last()].ready;
-        shop.problem.jobs[job].due.is_some_and(|due| end > due)
-    };
-    if shop.problem.objective.weights.total_tardiness > 0.0
-        && rng.random_bool(style.late_seed_probability)
-    {
-        let mut draws =
-            (0..PARAMETERS.late_seed_draws).map(|_| rng.random_range(0..sequence.len()));
-        if let Some(position) = draws.find(is_late) {
-            return Some(position);
-        }
-    }
     let deviation = |&position: &usize| {
         let operation = shop.modes[sequence[position]].operation;
         let start = decoder.current.timings[operation].start;

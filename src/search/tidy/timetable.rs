@@ -99,6 +99,9 @@ impl<'a> Timetable<'a> {
     /// A negative `sign` gives back what an entry holds.
     pub fn hold(&mut self, entry: &Entry, sign: i64) {
         let problem = self.shop.problem;
+        if problem.resources.is_empty() {
+            return;
+        }
         let Some(mode) = problem.mode_of(&entry.placement) else { return };
         problem.for_each_hold(mode, &entry.placement, entry.mounted_since, |it| {
             self.held[it.resource].hold(it.window, sign * it.amount)
