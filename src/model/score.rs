@@ -22,6 +22,16 @@ impl Score {
         let metrics = Metrics { makespan: problem.clock.units(makespan), ..Metrics::default() };
         Self { objective: problem.objective.value(&metrics), ..Self::default() }
     }
+
+    /// Whether every job is scheduled.
+    pub fn is_complete(&self) -> bool {
+        self.unscheduled_jobs == 0
+    }
+
+    /// Whether every job is scheduled, and nothing is missed.
+    pub fn meets_targets(&self) -> bool {
+        self.is_complete() && self.misses.count == 0
+    }
 }
 
 impl Eq for Score {}

@@ -175,7 +175,7 @@ impl Enquiry {
     fn harms_nobody(&self, schedule: &Schedule, score: Score) -> bool {
         let of_base =
             self.base.violations.iter().filter(|it| it.kind() != ViolationKind::MissedDeadline);
-        if score.unscheduled_jobs > 0 || score.misses.count as usize > of_base.count() {
+        if !score.is_complete() || score.misses.count as usize > of_base.count() {
             return false;
         }
         check::check(&self.model, schedule).violations.iter().all(|new| {

@@ -128,7 +128,7 @@ pub fn evolve<M: Method>(
     let (mut members, bound) = rayon::join(|| method.first_generation(&mut generation), bound);
     members.sort_by_key(|member| member.score);
     let mut incumbent = Incumbent::of(&members[0]);
-    if incumbent.score.unscheduled_jobs == 0 {
+    if incumbent.score.is_complete() {
         host.found_first_schedule(&|| {
             let scores = members.iter().map(|member| member.score);
             let diversity = method.diversity(&members);
@@ -155,7 +155,7 @@ pub fn evolve<M: Method>(
         let stall_limit = method.stall_limit();
         // The result is tidied before its generation is reported, so that the last report shows it.
         let known_reason = check_stop(&progress, stall_limit, &mut options, host);
-        let is_complete = incumbent.score.unscheduled_jobs == 0;
+        let is_complete = incumbent.score.is_complete();
         let should_tidy = known_reason.is_some() && is_complete && host.has_time_to_tidy();
         let is_tidier = should_tidy && incumbent.tidy(&method, host);
         progress.improve_to(incumbent.score);

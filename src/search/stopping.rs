@@ -47,7 +47,7 @@ impl StoppingRule {
         let Progress { best, elapsed, generation, stalled, .. } = *progress;
         let reached = |limit: Option<u32>, count| limit.is_some_and(|limit| count >= limit);
         [
-            (best <= progress.lower_bound && best.unscheduled_jobs == 0, StopReason::Optimal),
+            (best <= progress.lower_bound && best.is_complete(), StopReason::Optimal),
             // The target counts only if no more deadlines are missed than the bound proves
             // unavoidable.
             (

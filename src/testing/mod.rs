@@ -126,7 +126,7 @@ pub fn try_solve(problem: &Problem, options: &Options) -> Option<Solved> {
     let host = TestHost { problem, history: Mutex::default(), engine: Mutex::default() };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().unwrap();
     let outcome = Some(pool.install(|| search::solve(problem, options, &host)))
-        .filter(|it| it.progress.best.unscheduled_jobs == 0)?;
+        .filter(|it| it.progress.best.is_complete())?;
     let solution = host.check(outcome.schedule.clone(), &outcome.progress);
     Some(Solved {
         outcome,

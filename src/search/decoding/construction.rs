@@ -24,7 +24,7 @@ impl Shop<'_> {
         } else {
             self.individual(sequence::construct(problem, index, &mut LeftShift::new(problem), rng))
         };
-        let is_stuck = self.flow.is_some() && member.score.unscheduled_jobs > 0;
+        let is_stuck = self.flow.is_some() && !member.score.is_complete();
         if index >= 2 || (member.score.misses.count == 0 && !is_stuck) {
             return member;
         }

@@ -64,7 +64,7 @@ impl<'a> Shop<'a> {
         } else if sorted != sequence {
             let (_, sorted_totals) = self.evaluate(&sorted, &not_before);
             let sorted_score = sorted_totals.score(problem);
-            if sorted_score <= score && (score.unscheduled_jobs == 0 || self.flow.is_none()) {
+            if sorted_score <= score && (score.is_complete() || self.flow.is_none()) {
                 (sequence, score, totals) = (sorted, sorted_score, sorted_totals);
             }
         }
@@ -80,7 +80,7 @@ impl<'a> Shop<'a> {
 
     fn untangled(&self, sequence: Sequence, not_before: Vec<Ticks>) -> Decoded {
         let decoded = self.mended(self.grouped(sequence), not_before);
-        if self.flow.is_none() || decoded.score.unscheduled_jobs + decoded.score.misses.count == 0 {
+        if self.flow.is_none() || decoded.score.meets_targets() {
             return decoded;
         }
         let untangled =
@@ -103,7 +103,7 @@ impl<'a> Shop<'a> {
             (schedule, totals) = self.evaluate(&sequence, &not_before);
         }
         let mut score = totals.score(problem);
-        if score.unscheduled_jobs > 0 && self.has_mounted_tools {
+        if !score.is_complete() && self.has_mounted_tools {
             let grouped = campaigns::group(problem, &sequence);
             let mut waits = not_before.clone();
             let (mut new_schedule, mut new_totals) = self.decode(&grouped, &waits);

@@ -40,7 +40,7 @@ fn its_schedules_are_valid_whatever_else_a_problem_has() {
         let (shop, rng) = (Shop::new(&problem), &mut Rng::seed_from_u64(seed));
         let Some(engine) = NonDelayEngine::new(&shop) else { continue };
         let end = engine.improve(&shop.construct(0, rng), rng, &mut Budget::uninterruptible(100));
-        if end.score.unscheduled_jobs == 0 {
+        if end.score.is_complete() {
             assert_checks(&problem, shop.schedule(&end), end.score);
             tried += 1;
         }

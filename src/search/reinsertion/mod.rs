@@ -56,6 +56,8 @@ impl<'a> ReinsertionEngine<'a> {
             && !objective.rewards_waiting()
     }
 
+    /// True if it leads on a plant so large that it works in windows. No other general engine is
+    /// used then.
     pub fn is_enough(&self) -> bool {
         self.leads() && self.window_size < usize::MAX
     }

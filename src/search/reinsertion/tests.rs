@@ -16,7 +16,7 @@ fn it_improves_long_sequences_whole_and_window_by_window() {
         for (kind, window_size) in [usize::MAX, 30].into_iter().enumerate() {
             let engine = ReinsertionEngine { window_size, ..engine };
             let end = engine.improve(&start, rng, &mut Budget::uninterruptible(300));
-            if end.score.unscheduled_jobs == 0 {
+            if end.score.is_complete() {
                 assert_checks(&problem, shop.schedule(&end), end.score);
             }
             tried[kind] += 1;
@@ -98,7 +98,7 @@ fn assert_repairs_are_valid(size: Size, problems: u64) {
         let problem = model(&draw(seed, size));
         let (shop, rng) = (Shop::new(&problem), &mut Rng::seed_from_u64(seed));
         let repaired = ReinsertionEngine::new(&shop).and_then(|engine| engine.construct(1, rng));
-        if let Some(repaired) = repaired.filter(|it| it.score.unscheduled_jobs == 0) {
+        if let Some(repaired) = repaired.filter(|it| it.score.is_complete()) {
             assert_checks(&problem, shop.schedule(&repaired), repaired.score);
             repairs += 1;
         }

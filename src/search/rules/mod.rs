@@ -62,7 +62,7 @@ impl<'a> Dispatcher<'a> {
             sequence::generate(self.problem, &self.routes, policy, decoder, priority)
         });
         // Pinned lots that block machines can leave a rule with no way on.
-        let is_scheduled = |it: &Individual| it.score.unscheduled_jobs == 0;
+        let is_scheduled = |it: &Individual| it.score.is_complete();
         let is_stuck = self.shop.flow.is_some() && !is_scheduled(&dispatched);
         let rng = &mut Rng::seed_from_u64(0);
         let mut others = (0..MAX_OTHER_WAYS).map(|index| self.shop.construct(index, rng));
@@ -181,5 +181,5 @@ pub fn best(problem: &Problem, generation: &mut Generation) -> Option<(BestRule,
     let (rule, scheme, Member { chromosome, score }) =
         results.iter().min_by_key(|(_, _, it)| it.score)?;
     let best_rule = BestRule { rule: *rule, scheme: *scheme, score: *score, tried: results.len() };
-    (score.unscheduled_jobs == 0).then(|| (best_rule, dispatcher.schedule(chromosome)))
+    score.is_complete().then(|| (best_rule, dispatcher.schedule(chromosome)))
 }

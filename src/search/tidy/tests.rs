@@ -106,7 +106,7 @@ fn filling_gaps_keeps_every_rule_and_never_costs_anything() {
         let problem = model(&draw(seed, Size::MEDIUM));
         let shop = Shop::new(&problem);
         let start = shop.construct(3, &mut Rng::seed_from_u64(seed));
-        if start.score.unscheduled_jobs > 0 {
+        if !start.score.is_complete() {
             continue;
         }
         let mut schedule = shop.schedule(&start);

@@ -40,8 +40,7 @@ impl Engine for TimelineEngine<'_> {
     }
 
     fn can_improve(&self, best: Score) -> bool {
-        let is_feasible = best.unscheduled_jobs == 0 && best.misses.count == 0;
-        !(self.is_in_reserve && is_feasible && best.objective > 0.0)
+        !(self.is_in_reserve && best.meets_targets() && best.objective > 0.0)
     }
 
     fn cross(&self, parents: [&Individual; 2], rng: &mut Rng) -> Individual {

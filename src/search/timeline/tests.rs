@@ -46,7 +46,7 @@ fn incremental_evaluation_equals_full_evaluation() {
         }
         problems_with_shortcuts += u64::from(shortcuts > shortcuts_before);
         let end = shop.individual_with(evaluator.sequence, evaluator.decoder.not_before);
-        if end.score.unscheduled_jobs == 0 {
+        if end.score.is_complete() {
             assert_checks(&problem, shop.schedule(&end), end.score);
         }
     }
