@@ -84,7 +84,7 @@ impl<'a> Draft<'a> {
         now: Option<proto::Moment>,
         limits: &'a Limits,
     ) -> Result<Self, Faults> {
-        let Scenario { problem, solution, lineage } = parent;
+        let Scenario { problem, lineage, .. } = parent;
         let clock = problem.clock();
         let former_now = time::ticks_of(&clock, problem.now).unwrap_or(0);
         let own = Objectives { first: problem.objective, secondary: problem.secondary_objective };
@@ -115,23 +115,21 @@ impl<'a> Draft<'a> {
             return Err(draft.fault("now", Reason::Conflict, description).into());
         }
         draft.has_news = draft.now > former_now;
-        let mut problem = problem.clone();
-        problem.pins.truncate(problem.pins.len().saturating_sub(lineage.frozen_pins as usize));
-        problem.baseline = solution.schedule.clone();
+        let mut problem = starting_point(parent);
         if draft.has_news && problem.pins.iter().any(|it| it.quantity_done.is_some()) {
-            draft.advance_reports(&mut problem)?;
+            problem.pins = draft.advanced_pins(parent, draft.now)?;
         }
         draft.load(problem);
         Ok(draft)
     }
 
-    /// Carries the quantities done forward by the plan, before any change alters the calendars.
-    fn advance_reports(&self, problem: &mut proto::Problem) -> Result<(), Faults> {
-        let now = Some(self.moment(self.now));
-        let mut pins = proto::prepare_replan(problem.clone(), None, now, self.limits)?.pins;
-        pins.truncate(problem.pins.len());
-        problem.pins = pins;
-        Ok(())
+    /// The parent's pins, with their quantities done carried forward to `time` by its plan.
+    pub fn advanced_pins(&self, parent: &Scenario, time: Ticks) -> Result<Vec<proto::Pin>, Faults> {
+        let problem = starting_point(parent);
+        let (count, now) = (problem.pins.len(), Some(self.moment(time)));
+        let mut pins = proto::prepare_replan(problem, None, now, self.limits)?.pins;
+        pins.truncate(count);
+        Ok(pins)
     }
 
     /// Takes a problem with its pins and its baseline. Rows of jobs that it lacks are dropped.
@@ -295,4 +293,11 @@ impl<'a> Draft<'a> {
             false => format!("operation {} of {}", quoted(operation), quoted(job)),
         }
     }
+}
+
+/// The parent's problem with its schedule as the baseline, and without its frozen stretch.
+fn starting_point(Scenario { problem, solution, lineage }: &Scenario) -> proto::Problem {
+    let mut problem = proto::Problem { baseline: solution.schedule.clone(), ..problem.clone() };
+    problem.pins.truncate(problem.pins.len().saturating_sub(lineage.frozen_pins as usize));
+    problem
 }

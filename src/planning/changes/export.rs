@@ -69,7 +69,8 @@ impl Draft<'_> {
                 (machine.setup_progress.take().map(|it| it.job), setups.remove(&machine.id));
             machine.setup_progress = former.filter(|it| job.as_ref() == Some(&it.job));
         }
-        keep_targets(&mut problem.jobs, &former_jobs);
+        // The parent also has the jobs that were to be done by now, and may be behind.
+        keep_targets(&mut problem.jobs, &parent.problem.jobs);
         self.load(problem);
         self.has_news = true;
 

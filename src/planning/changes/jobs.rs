@@ -129,6 +129,10 @@ impl Draft<'_> {
             ));
         }
         let index = self.material(entry)?;
+        // The count includes what has arrived just now.
+        let is_at_another_time =
+            |it: &proto::Receipt| proto::time::ticks_of(&self.clock, it.at) != Some(self.now);
+        self.problem.materials[index].receipts.retain(is_at_another_time);
         self.counts.push((index, entry.amount));
         self.origins.push((format!("problem.materials[{index}]"), self.path.clone()));
         self.has_news = true;

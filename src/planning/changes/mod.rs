@@ -8,6 +8,7 @@
 mod draft;
 mod dropping;
 mod export;
+mod interruptions;
 mod jobs;
 mod overtaken;
 mod placing;
@@ -90,7 +91,7 @@ impl Draft<'_> {
             Kind::CancelJob(id) => self.cancel_job(id),
             Kind::SetPart(part) => Ok(self.set_part(part)),
             Kind::ReportProgress(report) => self.report(report),
-            Kind::AddDowntime(downtime) => self.add_downtime(downtime),
+            Kind::AddDowntime(downtime) => return self.add_downtime(downtime, parent),
             Kind::AddMachine(machine) => Ok(self.add_machine(machine)),
             Kind::AddTwin(twin) => self.add_twin(twin),
             Kind::AddOvertime(overtime) => self.add_overtime(overtime),

@@ -6,13 +6,18 @@ use itertools::Itertools;
 
 use super::draft::Draft;
 use crate::{
-    error::{Fault, Reason, quoted},
+    error::{Fault, Faults, Reason, quoted},
     model::calendars::Window,
+    planning::Scenario,
     proto::{self, downtime::Target, time},
 };
 
 impl Draft<'_> {
-    pub fn add_downtime(&mut self, downtime: &proto::Downtime) -> Result<String, Fault> {
+    pub fn add_downtime(
+        &mut self,
+        downtime: &proto::Downtime,
+        parent: &Scenario,
+    ) -> Result<String, Faults> {
         let proto::Downtime { target, period, rest_may_move, replace } = downtime;
         let window = match period {
             None if *replace => None,
@@ -22,7 +27,9 @@ impl Draft<'_> {
             Some(Target::Machine(id)) => (id, self.machines_named("machine", id)?, None),
             Some(Target::Resource(id)) => (id, Vec::new(), Some(self.resource("resource", id)?)),
             None => {
-                return Err(self.fault("machine", Reason::Missing, "name a machine or a resource"));
+                return Err(self
+                    .fault("machine", Reason::Missing, "name a machine or a resource")
+                    .into());
             }
         };
         let (clock, now) = (self.clock.clone(), self.now);
@@ -44,6 +51,7 @@ impl Draft<'_> {
         let is_hit = |row: &proto::ScheduledOperation| {
             ids.contains(&row.machine) || resource.is_some() && row.resources.contains(name)
         };
+        self.hold_back_reports(parent, is_hit, window)?;
         self.interrupt(is_hit, window, *rest_may_move);
         let [start, end] = [window.start, window.end].map(|it| self.when(it));
         Ok(format!("{} is out from {start} to {end}.", quoted(name)))

@@ -19,7 +19,10 @@ impl Draft<'_> {
             return self.report_lots(report);
         }
         let place @ (job, row) = self.row(&report.job, report.lot, &report.operation)?;
-        let quantity = Some(self.work[job].rows[row].planned.quantity).filter(|&it| it > 0.0);
+        // An earlier change may have altered the job's quantity since the row was planned.
+        let (order, planned) = (&self.problem.jobs[job], &self.work[job].rows[row].planned);
+        let of_job = order.quantity.filter(|_| order.lot_size.is_none());
+        let quantity = of_job.or(Some(planned.quantity)).filter(|&it| it > 0.0);
         let state = match (report.state(), report.quantity_done) {
             (WorkState::Unspecified, None) => {
                 return Err(self.fault("state", Reason::Missing, "give a state, or quantity_done"));
@@ -96,9 +99,13 @@ impl Draft<'_> {
             return Err(self.fault("operation", Reason::Missing, description));
         }
         for (first, last) in lots {
-            match is_done {
-                true => self.report_done((job, last), report)?,
-                false => self.report_not_started((job, first), report)?,
+            if is_done {
+                // This overrules any earlier report that a part of it is still running.
+                let rows = self.work[job].rows[first..last].iter_mut();
+                rows.filter(|it| it.news == News::Running).for_each(|it| it.news = News::None);
+                self.report_done((job, last), report)?;
+            } else {
+                self.report_not_started((job, first), report)?;
             }
         }
         let lot = if report.lot > 0 { format!(" lot {}", report.lot) } else { String::new() };
@@ -204,42 +211,6 @@ impl Draft<'_> {
         Ok(quantity_done.map_or("running".into(), |it| format!("{} done", number(it))))
     }
 
-    /// Sees to the work that was planned in the part of a downtime that has passed.
-    pub fn interrupt(
-        &mut self,
-        is_hit: impl Fn(&proto::ScheduledOperation) -> bool,
-        downtime: Window,
-        rest_may_move: bool,
-    ) {
-        if downtime.start >= self.now && !rest_may_move {
-            return;
-        }
-        self.has_news = true;
-        let passed = Window { end: downtime.end.min(self.now), ..downtime };
-        for job in 0..self.work.len() {
-            for row in 0..self.work[job].rows.len() {
-                let (has_pin, it) =
-                    (self.work[job].pin_of(row).is_some(), &mut self.work[job].rows[row]);
-                if !is_hit(&it.planned) {
-                    continue;
-                }
-                it.rest_may_move |= rest_may_move;
-                let Window { start, end } = it.window;
-                if it.news != News::None
-                    || start < self.former_now
-                    || it.window.within(passed).length() <= 0
-                {
-                    continue;
-                } else if start >= passed.start {
-                    it.news = News::NotStarted;
-                } else if !has_pin && end <= self.now {
-                    let pin = self.pin_as_planned((job, row), start);
-                    self.record((job, row), pin, News::Paused);
-                }
-            }
-        }
-    }
-
     /// What must precede work that began at `start` is done by then, unless a report says otherwise.
     fn finish_work_before(&mut self, (job, row): (usize, usize), start: Ticks, end: Option<Ticks>) {
         let (mut limit, mut next) = (start, self.work[job].rows[row].window);
@@ -293,7 +264,7 @@ impl Draft<'_> {
         start
     }
 
-    fn record(&mut self, (job, row): (usize, usize), pin: proto::Pin, news: News) {
+    pub fn record(&mut self, (job, row): (usize, usize), pin: proto::Pin, news: News) {
         self.work[job].set_pin(row, Some(pin));
         self.work[job].rows[row].news = news;
     }

@@ -89,10 +89,9 @@ impl Draft<'_> {
                 let start = pin
                     .and_then(|it| time::ticks_of(&self.clock, it.start))
                     .unwrap_or(window.start);
-                let (had_begun, is_due) = (
-                    has_report || start < self.former_now,
-                    start < self.now || window.end <= self.now,
-                );
+                let (had_begun, is_at_row) =
+                    (has_report || start < self.former_now, start == window.start);
+                let is_due = start < self.now || (is_at_row && window.end <= self.now);
                 let stage = match news {
                     News::Begun | News::Running => Stage::Begun,
                     News::NotStarted => Stage::ReportedNotStarted,
@@ -115,7 +114,7 @@ impl Draft<'_> {
                 let holds_up = *news == News::Running
                     && (!overlaps_next || pin.is_some_and(|it| it.rest_may_move));
                 // A planner's pin that has come due is only an expectation, like its row.
-                let is_planners = *news == News::None && !had_begun && start == window.start;
+                let is_planners = *news == News::None && !had_begun && is_at_row;
                 if is_held_up || (is_due && is_planners && pin.is_some_and(|it| it.end.is_none())) {
                     work.set_pin(row, None);
                 }

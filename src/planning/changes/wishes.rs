@@ -135,14 +135,16 @@ impl Draft<'_> {
                 && ["", &pin.operation].contains(&&*name.operation)
                 && !self.has_started(pin)
         };
+        let wished = self.wishes.places.iter().filter(|it| it.is_pinned).map(|it| &it.pin);
         // Only the parent still has the pins of its frozen stretch.
-        let pins = self.work[job].pins.iter().chain(&parent.problem.pins);
+        let pins = self.work[job].pins.iter().chain(&parent.problem.pins).chain(wished);
         let freed = pins.filter(is_meant).cloned().collect_vec();
         if freed.is_empty() {
             let description = format!("{what} has no pin that is yet to start; leave this out");
             return Err(self.fault("", Reason::Unused, description));
         }
         self.work[job].pins.retain(|it| !freed.contains(it));
+        self.wishes.places.iter_mut().for_each(|it| it.is_pinned &= !freed.contains(&it.pin));
         self.wishes.unpinned.extend(freed);
         Ok(format!("Unpinned {what}."))
     }

@@ -227,6 +227,54 @@ fn a_later_report_overrules_an_earlier_one() {
     let not_started = &report("b", "cut", json!({"state": "WORK_STATE_NOT_STARTED"}))[0];
     assert_eq!(times(&after(&shop(), 7, json!([not_started, done]))), "c 4-6* 10-14");
     assert_eq!(times(&after(&shop(), 7, json!([done, not_started]))), "b 7-9 9-13, c 4-6* 13-17");
+    let running = &report("b", "cut", json!({"quantityDone": 5}))[0];
+    let all_done = &report("b", "", json!({"state": "WORK_STATE_DONE"}))[0];
+    assert_eq!(times(&after(&shop(), 7, json!([running, all_done]))), "c 4-6* 10-14");
+}
+
+#[test]
+fn a_change_builds_on_those_before_it() {
+    let mill_of_c = json!({"job": "c", "operation": "mill"});
+    let (pin, unpin) = (json!({"pin": mill_of_c}), json!({"unpin": mill_of_c}));
+    let moved = json!({"move": {"job": "c", "operation": "mill", "start": at(12)}});
+    for (now, changes, expected) in [
+        (
+            7,
+            json!([
+                report("b", "cut", json!({"state": "WORK_STATE_NOT_STARTED"}))[0],
+                {"pin": {"job": "b", "operation": "cut", "start": at(9)}},
+            ]),
+            "b 9-11* 11-15, c 4-6* 15-19",
+        ),
+        (
+            7,
+            json!([
+                {"updateJob": {"job": {"id": "b", "quantity": 20}}},
+                report("b", "mill", json!({"quantityDone": 15}))[0],
+            ]),
+            "b 2-4* 6-9*, c 4-6* 10-14",
+        ),
+        (0, json!([pin, unpin]), "a 0-2 2-6, b 2-4 6-10, c 4-6 10-14"),
+        (0, json!([pin, moved, unpin]), "a 0-2 2-6, b 2-4 6-10, c 4-6 12-16"),
+    ] {
+        assert_eq!(times(&after(&shop(), now, changes.clone())), expected, "{changes}");
+    }
+    let bars = |amount| json!({"material": "bar", "amount": amount});
+    let counted = after(&shop(), 3, json!([{"addReceipt": bars(10)}, {"countStock": bars(13)}]));
+    let stock = &counted.problem.materials[0];
+    assert_eq!((stock.on_hand, stock.receipts.len()), (13.0, 0));
+}
+
+#[test]
+fn a_breakdown_that_is_entered_late_holds_up_pinned_and_reported_work() {
+    let down = |start, end| json!([{"addDowntime": {"machine": "mill", "period": {"start": at(start), "end": at(end)}}}]);
+    let pinned = after(&shop(), 0, json!([{"pin": {"job": "a", "operation": "mill"}}]));
+    assert_eq!(times(&after(&pinned, 7, down(5, 8))), "a 0-2* 2-9*, b 2-4* 9-13, c 4-6* 13-17");
+    let reported = after(&shop(), 7, report("b", "mill", json!({"quantityDone": 2.5})));
+    assert_eq!(times(&after(&reported, 11, down(8, 14))), "b 2-4* 6-16*, c 4-6* 16-20");
+    assert_eq!(times(&after(&reported, 9, down(7, 8))), "b 2-4* 6-11*, c 4-6* 11-15");
+    let overnight = after(&shop(), 18, report("c", "mill", json!({"quantityDone": 0})));
+    assert_eq!(times(&after(&overnight, 25, down(20, 24))), "c 4-6* 10-26*");
 }
 
 fn warnings(parent: &Scenario, changes: Value) -> String {
@@ -270,20 +318,29 @@ fn a_batch_keeps_one_end_for_all_its_lots() {
     );
 }
 
-#[test]
-fn an_export_keeps_promised_dates_and_names_the_jobs_that_it_drops() {
-    let update = json!([{"updateJob": {"job": {"id": "c", "deadline": at(18)}}}]);
-    let parent = after(&shop(), 0, update);
-    let mut changes: proto::ChangeSet = parse(json!({"now": at(1), "skipSearch": true}));
+/// Gives a job a deadline, and then imports an export that has none.
+fn import_after_promise(job: &str, now: i32, export: &'static str) -> Replan {
+    let parent =
+        after(&shop(), 0, json!([{"updateJob": {"job": {"id": job, "deadline": at(18)}}}]));
+    let mut changes: proto::ChangeSet = parse(json!({"now": at(now), "skipSearch": true}));
     let files = proto::ImportProblemRequest {
-        content: b"Order,Part,Quantity\nc,shaft,10\n".into(),
+        content: export.as_bytes().into(),
         file_name: "orders.csv".into(),
         ..Default::default()
     };
     changes.changes.push(proto::Change { kind: Some(proto::change::Kind::ImportFiles(files)) });
-    let next = replan(&parent, &changes, &Limits::default()).unwrap();
+    replan(&parent, &changes, &Limits::default()).unwrap()
+}
+
+#[test]
+fn an_export_keeps_promised_dates_and_names_the_jobs_that_it_drops() {
+    let next = import_after_promise("c", 1, "Order,Part,Quantity\nc,shaft,10");
     assert_eq!(next.problem.jobs[0].deadline, Some(parse(at(18))));
     assert!(next.warnings.iter().any(|it| it.description.contains(r#"no longer planned: "b";"#)));
+
+    let behind = "Job,Step,Machine,Time,Status\na,cut,saw,2,Confirmed\na,mill,mill,4,Open";
+    let next = import_after_promise("a", 7, behind);
+    assert_eq!(next.problem.jobs[0].deadline, Some(parse(at(18))));
 }
 
 #[test]
