@@ -25,7 +25,10 @@ function shop(server: Server): string {
     startTime: "2027-03-15T06:00:00Z",
     machines: [{ id: "saw" }, ...["L1", "L2"].map((id) => ({ id, workCenter: "lathe" }))],
     materials: [{ id: "bar", onHand: 9 }],
-    parts: [{ id: "shaft", plans: [{ operations: [cut, turn] }] }],
+    parts: [
+      { id: "shaft", plans: [{ operations: [cut, turn] }] },
+      { id: "spacer", plans: [{ operations: [cut] }] },
+    ],
     jobs: [180, 240].map((due, index) => ({
       id: "AB"[index],
       part: "shaft",
@@ -79,6 +82,78 @@ test("orders, stock, routings, machines and progress change in one replan", asyn
   expect(rows.filter((row) => row.operation === "cut").map((row) => row.end - row.start)).toEqual([
     30, 50, 50,
   ]);
+});
+
+test("changes to one routing add up, without those that were removed", async ({ page, server }) => {
+  await page.goto(shop(server));
+  await button(page, "Change").click();
+  for (const [step, time] of [
+    ["cut on saw", "50"],
+    ["cut on saw", "10"],
+    ["turn on lathe", "100"],
+  ] as const) {
+    await button(page, "Routing").click();
+    await field(page, "Step").selectOption({ label: step });
+    await field(page, "Time for a lot").fill(time);
+    await button(page, "Add a further change").click();
+  }
+  await button(page, "Remove").nth(1).click();
+  await button(page, "Replan").click();
+  await expect(link(page, "Undo")).toBeVisible();
+  const rows = await checkedRows(page, server);
+  expect(new Set(rows.map((row) => row.end - row.start))).toEqual(new Set([50, 100]));
+});
+
+test("a breakdown's start follows now until it is typed", async ({ page, server }) => {
+  await page.goto(shop(server));
+  await button(page, "Change").click();
+  await field(page, "Now").fill("2027-03-15T06:30");
+  await expect(field(page, "From")).toHaveValue("2027-03-15T06:30");
+  await field(page, "From").fill("2027-03-15T08:00");
+  await field(page, "Now").fill("2027-03-15T07:00");
+  await expect(field(page, "From")).toHaveValue("2027-03-15T08:00");
+});
+
+test("a scenario is not outdated by the one that it was made from", async ({ page, server }) => {
+  await page.goto(shop(server));
+  await publishAs(page, "Works");
+  const addresses = [];
+  for (const name of ["First", "Second"]) {
+    await button(page, "Change").click();
+    await field(page, "Name of the scenario").fill(name);
+    await button(page, "Just replan").click();
+    await button(page, "Replan").click();
+    await expect(page.getByRole("heading", { name })).toBeVisible();
+    await expect(button(page, "Publish")).toBeEnabled();
+    addresses.push(page.url());
+  }
+  for (const address of addresses) {
+    await page.goto(address);
+    await button(page, "Publish").click();
+    await expectState(page, "in force");
+  }
+  await checkedRows(page, server);
+});
+
+test("a promise is for the order that the form shows", async ({ page, server }) => {
+  await page.goto(shop(server));
+  await button(page, "Promise a date").click();
+  await field(page, "Quantity").fill("1");
+  await button(page, "Find the earliest date").click();
+  await expect(field(page, "Promised date")).toHaveValue("2027-03-15T11:00");
+  await field(page, "Part").press("ArrowDown");
+  await expect(field(page, "Part")).toHaveValue("spacer");
+
+  // The part is changed back while the spacer's answer is on its way.
+  const answered = page.waitForEvent("requestfinished", (it) => it.url().endsWith("PromiseDate"));
+  await page.route("**/PromiseDate", async (route) => {
+    await field(page, "Part").press("ArrowUp");
+    await route.continue();
+  });
+  await button(page, "Find the earliest date").click();
+  await answered;
+  await page.evaluate(() => new Promise((done) => requestIdleCallback(done)));
+  await expect(button(page, "Take the order")).toBeHidden();
 });
 
 test("a promised date may be later than the earliest, but not earlier", async ({

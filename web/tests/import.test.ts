@@ -20,6 +20,28 @@ test("a bad file shows its error and its first rows", async ({ page, server }) =
   await expectAccessible(page, "bad-file");
 });
 
+test("the plant's fields stay while one file is exchanged for another", async ({
+  page,
+  server,
+}) => {
+  await limitSearches(page);
+  await page.goto(server.url);
+  const drop = (name: string): Promise<void> =>
+    page
+      .getByLabel("Drop files")
+      .setInputFiles(server.writeFile(name, "Order,Machine,Duration (min)\nA,Saw,30"));
+  await drop("wrong.csv");
+  await field(page, "Start time").fill("2027-03-15T06:00");
+  await field(page, "Shift starts").fill("07:00");
+  await field(page, "Shift ends").fill("14:00");
+  await page.getByRole("button", { name: "Remove" }).click();
+  await drop("right.csv");
+  await expect(field(page, "Shift starts")).toHaveValue("07:00");
+  await button(page, "Plan").click();
+  await expect(button(page, "Publish")).toBeEnabled();
+  expect(await checkedRows(page, server)).toMatchObject([{ job: "A", start: 60, end: 90 }]);
+});
+
 test("several files are joined, and a corrected column and a holiday hold for the next export", async ({
   page,
   server,

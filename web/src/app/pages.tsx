@@ -28,6 +28,7 @@ export function CurrentPage({ path, plants }: { path: string[]; plants: Plant[] 
   if (section === "runs" && !name) return <RunsPage />;
   const id = section === "runs" ? name : section === "plants" && plant?.runId;
   if (!id) return <NotFound />;
+  // Bookmarks may name the "what-if" view, which is part of the desk.
   if (view === "" || view === "what-if")
     return (
       <RunLoader key="desk" id={id}>

@@ -8,16 +8,24 @@ import { Field, FormValues, submitHandler } from "../components/form";
 import { ErrorMessage } from "../components/messages";
 import { SegmentedControl } from "../components/segmented-control";
 import type { Selection } from "../gantt/state";
-import { openScenario } from "../plants/scenarios";
+import { type Change, openScenario } from "../plants/scenarios";
 import type { Scenario } from "../runs/run-loader";
 import { readLimits } from "../search-options/limit-fields";
-import type { Kind, NamedChange } from "./kind";
+import type { Kind } from "./kind";
 import { pin, progress } from "./operation-kinds";
-import { newOrder, order, routing } from "./order-kinds";
+import { newOrder, order } from "./order-kinds";
 import { downtime, machine, overtime, stock } from "./plant-kinds";
 import { NowField, nowIn, ReplanFields, readReplanFields } from "./replan-fields";
+import { routing } from "./routing-kind";
 
 const KINDS = [downtime, overtime, machine, newOrder, order, progress, pin, stock, routing];
+
+/** A filled-in form. It is read at the replan, since its change may build on those before it. */
+interface Entry {
+  name: string;
+  kind: Kind;
+  form: FormValues;
+}
 
 interface Props extends Scenario {
   selection?: Selection;
@@ -33,25 +41,26 @@ export function ChangeDialog({
   onClose,
 }: Props): VNode {
   const [kind, setKind] = useState<Kind | undefined>(firstKind);
-  const [earlier, setEarlier] = useState<NamedChange[]>([]);
+  const [earlier, setEarlier] = useState<Entry[]>([]);
   const [now, setNow] = useState(plan.now);
   const [action, { clock }] = [useAction(), plan];
   const offered = KINDS.filter((it) => it.isOffered?.(plan) ?? true);
   const nothing = earlier.length ? "Nothing more" : "Just replan";
-  const withPresent = (form: FormValues): NamedChange[] =>
-    kind ? [...earlier, kind.read(form, plan)] : earlier;
+  const withPresent = (form: FormValues): Entry[] =>
+    kind ? [...earlier, { name: kind.read(form, plan, []).name, kind, form }] : earlier;
   const keep = (form: HTMLFormElement | null): void => {
     if (!form?.reportValidity()) return;
     setEarlier(withPresent(new FormValues(form)));
     setKind(undefined);
   };
   const replan = async (form: FormValues): Promise<void> => {
-    const changes = withPresent(form);
+    const [entries, changes] = [withPresent(form), [] as Change[]];
+    for (const it of entries) changes.push(it.kind.read(it.form, plan, changes).change);
     await openScenario(run, {
-      name: form.text("name").trim() || changes.map((it) => it.name).join(", ") || "Replan",
+      name: form.text("name").trim() || entries.map((it) => it.name).join(", ") || "Replan",
       changes: {
         now: nowIn(form, plan),
-        changes: changes.map((it) => it.change),
+        changes,
         ...readReplanFields(form, clock),
       },
       options: readLimits(form),

@@ -14,7 +14,7 @@ export interface FieldsProps {
   now: number;
 }
 
-export interface NamedChange {
+interface NamedChange {
   /** A few words, which can name the scenario. */
   name: string;
   change: Change;
@@ -25,5 +25,6 @@ export interface Kind {
   /** Default: always. */
   isOffered?: (plan: Plan) => boolean;
   Fields: (props: FieldsProps) => VNode;
-  read: (form: FormValues, plan: Plan) => NamedChange;
+  /** `earlier` are the changes that come before this one in the same replan. */
+  read: (form: FormValues, plan: Plan, earlier: Change[]) => NamedChange;
 }

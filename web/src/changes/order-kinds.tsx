@@ -1,11 +1,11 @@
-// The changes to orders and routings.
+// The changes to orders.
 
-import { clone, type MessageInitShape } from "@bufbuild/protobuf";
+import type { MessageInitShape } from "@bufbuild/protobuf";
 import { Fragment, type VNode } from "preact";
 import { useState } from "preact/hooks";
 import { Checkbox, Field, type FormValues, NumberField, SelectField } from "../components/form";
 import { momentIn, TimeField } from "../components/time-field";
-import { type JobSchema, type Mode, type Part, PartSchema } from "../gen/shopwright/v1/problem_pb";
+import type { JobSchema } from "../gen/shopwright/v1/problem_pb";
 import type { Plan } from "../schedule/plan";
 import type { Kind } from "./kind";
 
@@ -101,7 +101,7 @@ export const order: Kind = {
               label="Deadline"
               name="deadline"
               offset={clock.offsetOf(job?.deadline)}
-              hint="It comes before any due date."
+              hint="It takes priority over all due dates."
               isOptional
             />
           </Fragment>
@@ -131,70 +131,5 @@ export const order: Kind = {
     ]);
     const value = { job, updateMask: { paths: [...numbers, ...times] } };
     return { name: `${id} altered`, change: { kind: { case: "updateJob", value } } };
-  },
-};
-
-const MODE_TIMES = [
-  ["setupDuration", "Setup"],
-  ["duration", "Time for a lot"],
-  ["durationPerUnit", "Time for a piece"],
-] as const;
-
-function modesOf(part?: Part): { name: string; mode: Mode }[] {
-  return (part?.plans ?? []).flatMap((plan) =>
-    plan.operations.flatMap(({ id, modes }, index) =>
-      modes.map((mode) => ({
-        name: `${id || index + 1} on ${mode.machine}${plan.id && ` (${plan.id})`}`,
-        mode,
-      })),
-    ),
-  );
-}
-
-export const routing: Kind = {
-  title: "Routing",
-  isOffered: ({ problem }) => problem.parts.length > 0,
-  Fields({ plan: { problem, clock } }) {
-    const [[id, position], choose] = useState([problem.parts[0]?.id, "0"]);
-    const modes = modesOf(problem.parts.find((it) => it.id === id));
-    return (
-      <>
-        <SelectField
-          label="Part"
-          name="part"
-          options={problem.parts.map((it) => it.id)}
-          value={id}
-          onChange={(it) => choose([it, "0"])}
-        />
-        <SelectField
-          label="Step"
-          name="mode"
-          options={Object.keys(modes)}
-          nameOf={(it) => modes[Number(it)]?.name ?? ""}
-          value={position}
-          onChange={(it) => choose([id, it])}
-        />
-        {MODE_TIMES.map(([name, label]) => (
-          <NumberField
-            key={`${id} ${position} ${name}`}
-            label={label}
-            hint={clock.unit && `In ${clock.unit}`}
-            name={name}
-            defaultValue={modes[Number(position)]?.mode[name]}
-            required
-          />
-        ))}
-      </>
-    );
-  },
-  read(form, { problem }) {
-    const old = problem.parts.find(({ id }) => id === form.text("part"));
-    const part = old && clone(PartSchema, old);
-    const mode = modesOf(part)[form.number("mode") ?? 0]?.mode;
-    for (const [name] of MODE_TIMES) if (mode) mode[name] = form.number(name) ?? 0;
-    return {
-      name: `New times for ${part?.id}`,
-      change: { kind: { case: "setPart", value: part ?? {} } },
-    };
   },
 };

@@ -3,7 +3,7 @@
 import { useState } from "preact/hooks";
 import { Checkbox, Field, NumberField, SelectField } from "../components/form";
 import { momentIn, TimeField } from "../components/time-field";
-import type { Plan } from "../schedule/plan";
+import { centerOf, type Plan } from "../schedule/plan";
 import type { Kind } from "./kind";
 
 /** A machine and a resource may have the same id, so each option begins with a letter for its kind. */
@@ -32,7 +32,7 @@ export const downtime: Kind = {
         />
         {!isBack && (
           <>
-            <TimeField key={now} clock={plan.clock} label="From" name="start" offset={now} />
+            <TimeField clock={plan.clock} label="From" name="start" offset={now} />
             <TimeField clock={plan.clock} label="Until" name="end" />
             <Checkbox
               label="Its unfinished step may go to another machine"
@@ -105,7 +105,7 @@ export const machine: Kind = {
   title: "Another machine",
   Fields({ plan, selection }) {
     const selected = plan.problem.machines.find(({ id }) => id === selection?.row?.machine);
-    const [like, setLike] = useState(selected?.workCenter || selected?.id || plan.workCenters[0]);
+    const [like, setLike] = useState(selected ? centerOf(selected) : plan.workCenters[0]);
     const isCenter = plan.problem.machines.some((it) => it.workCenter === like);
     return (
       <>
@@ -166,7 +166,7 @@ export const stock: Kind = {
         />
         <NumberField label="Amount" name="amount" required />
         {what === DELIVERY && (
-          <TimeField key={now} clock={plan.clock} label="Arrives" name="at" offset={now} />
+          <TimeField clock={plan.clock} label="Arrives" name="at" offset={now} />
         )}
       </>
     );

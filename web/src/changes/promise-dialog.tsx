@@ -1,7 +1,7 @@
 // The dialog that finds the earliest date for a new order, and takes the order.
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { planningClient } from "../api/clients";
 import { useAction } from "../api/use-action";
 import { Dialog } from "../components/dialog";
@@ -22,14 +22,21 @@ export function PromiseDialog({ run, plan, onClose }: Scenario & { onClose: () =
   const [action, { clock }] = [useAction(), plan];
   // A promise holds only for the schedule that it was made on.
   const promise = answer?.runId === run.id ? answer : undefined;
-  const ask = async (form: FormValues): Promise<void> =>
-    setAnswer(
-      await planningClient.promiseDate({
-        id: run.id,
-        job: readNewOrder(form, plan),
-        changes: { now: nowIn(form, plan) },
-      }),
-    );
+  const edits = useRef(0);
+  const forgetAnswer = (): void => {
+    edits.current++;
+    setAnswer(undefined);
+  };
+  const ask = async (form: FormValues): Promise<void> => {
+    const editsBefore = edits.current;
+    const response = await planningClient.promiseDate({
+      id: run.id,
+      job: readNewOrder(form, plan),
+      changes: { now: nowIn(form, plan) },
+    });
+    // After an edit, it would be the answer for another order than the form shows.
+    if (edits.current === editsBefore) setAnswer(response);
+  };
   const take = async (
     { changes, operations, completion }: PromiseDateResponse,
     form: FormValues,
@@ -51,7 +58,7 @@ export function PromiseDialog({ run, plan, onClose }: Scenario & { onClose: () =
         <form
           class="stack"
           onSubmit={submitHandler((form) => action.perform(() => ask(form)))}
-          onInput={() => setAnswer(undefined)}
+          onInput={forgetAnswer}
         >
           <div class="fields">
             <NewOrderFields plan={plan} />

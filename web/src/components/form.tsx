@@ -31,7 +31,8 @@ export function SelectField(props: {
       <select
         name={props.name}
         value={value !== undefined && props.options.includes(value) ? value : props.options[0]}
-        onChange={(event) => (props.onChange ?? setChosen)(event.currentTarget.value)}
+        // A form that redraws on "input" would put the old value back before "change" came.
+        onInput={(event) => (props.onChange ?? setChosen)(event.currentTarget.value)}
       >
         {props.options.map((option) => (
           <option key={option} value={option}>

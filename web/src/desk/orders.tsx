@@ -9,7 +9,7 @@ import { formatNumber } from "../format/text";
 import { JobButton } from "../gantt/job-button";
 import type { GanttState } from "../gantt/state";
 import type { Job } from "../gen/shopwright/v1/problem_pb";
-import type { Plan } from "../schedule/plan";
+import { isLate, type Plan } from "../schedule/plan";
 
 /** A search looks at all the attributes, also those that have no column. */
 const ATTRIBUTES_SHOWN = 3;
@@ -64,7 +64,7 @@ function ordersOf(plan: Plan): Order[] {
       job.id,
       part,
       ...Object.values(job.attributes),
-      (lateness ?? 0) > 0 ? "late" : "",
+      isLate(plan.outcomes.get(job.id)) ? "late" : "",
     ];
     return {
       job,

@@ -73,8 +73,9 @@ export function MachinePage({
       {name}
     </button>
   );
+  const runs = (row: Row): boolean => plan.hasStarted(row) && row.pinned;
   const buttons = (row: Row, isFirst: boolean): VNode => {
-    const isRunning = plan.hasStarted(row) && row.pinned;
+    const isRunning = runs(row);
     const start = (): void =>
       progress(row, "started", {
         state: WorkState.RUNNING,
@@ -95,7 +96,7 @@ export function MachinePage({
   };
   const card = (row: Row, index: number): VNode => {
     const task = taskOf(plan, row);
-    const stage = plan.hasStarted(row) && row.pinned ? "Running" : index === 0 ? "Next" : "Then";
+    const stage = runs(row) ? "Running" : index === 0 ? "Next" : "Then";
     return (
       <section
         key={`${row.job} ${task.step}`}

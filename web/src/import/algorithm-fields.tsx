@@ -20,7 +20,7 @@ export function AlgorithmFields(props: {
           <LimitFields />
         </div>
         <Field label="Algorithm" hint={algorithm.description}>
-          <select value={algorithm.name} onChange={(event) => onChange(event.currentTarget.value)}>
+          <select value={algorithm.name} onInput={(event) => onChange(event.currentTarget.value)}>
             {algorithms.map(({ name }) => (
               <option key={name}>{name}</option>
             ))}

@@ -34,6 +34,16 @@ export function NewPlanPage(): VNode {
   ];
   const algorithm = algorithms.find((it) => !algorithmName || it.name === algorithmName);
   const hasFiles = source.files.length > 0;
+  // Once an option is set, the plant's fields stay while one file is exchanged for another.
+  const hasPlant = hasFiles || Object.keys(source.options).length > 0;
+  const chooseExample = (name: string): void => {
+    setExample(name);
+    source.resetOptions();
+  };
+  const chooseFiles = (files: File[]): void => {
+    setExample("");
+    source.setFiles(files);
+  };
   const validate: Query<ValidateProblemResponse | undefined> = useCallback(
     async (options) =>
       example
@@ -61,7 +71,7 @@ export function NewPlanPage(): VNode {
         <div class="columns">
           <Card title="Files">
             <div class="stack">
-              <DropZone files={source.files} onChange={source.setFiles} />
+              <DropZone files={source.files} onChange={chooseFiles} />
               {hasFiles ? (
                 <ReadingFields {...source} />
               ) : (
@@ -71,7 +81,7 @@ export function NewPlanPage(): VNode {
                 >
                   <select
                     value={example}
-                    onChange={(event) => setExample(event.currentTarget.value)}
+                    onInput={(event) => chooseExample(event.currentTarget.value)}
                   >
                     <option value="">Choose…</option>
                     {examples.map(({ name }) => (
@@ -90,7 +100,7 @@ export function NewPlanPage(): VNode {
               </button>
             </div>
           </Card>
-          {hasFiles && (
+          {hasPlant && (
             <Card title="Plant">
               <div class="stack">
                 <div class="fields">

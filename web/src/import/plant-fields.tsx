@@ -107,9 +107,11 @@ function Shifts(props: {
     <fieldset class="stack tight">
       <legend>Shifts</legend>
       {rows.map(fields)}
-      {formatShifts(rows).length === 0 && (
-        <small>With no shifts here or in the files, a new plant works day and night.</small>
-      )}
+      <small>
+        {formatShifts(rows).length === 0
+          ? "With no shifts here or in the files, a new plant works day and night."
+          : "These replace any other shifts of their machines, so enter them all."}
+      </small>
       <button type="button" class="link" onClick={() => set([...rows, BLANK_SHIFT])}>
         Add a shift
       </button>

@@ -109,7 +109,7 @@ function Choice(props: {
       aria-label={label}
       class={isOfUse ? "used" : undefined}
       value={value}
-      onChange={(event) => props.onChange(event.currentTarget.value)}
+      onInput={(event) => props.onChange(event.currentTarget.value)}
     >
       <option value="">
         {value

@@ -24,6 +24,7 @@ export interface Import {
   setFiles: (files: File[]) => void;
   options: Options;
   update: (options: Options) => void;
+  resetOptions: () => void;
   /** The last one stays while the next is loading. */
   preview?: PreviewImportResponse;
   /** Those of the last preview that had no questions. */
@@ -68,5 +69,6 @@ export function useImport(initial: Options, parent?: string, now?: number): Impo
       machines: value.size ? value.machines : last.current.machines,
     };
   const update = (changed: Options): void => setOptions((former) => ({ ...former, ...changed }));
-  return { files, setFiles, options, update, ...last.current, error, request };
+  const resetOptions = (): void => setOptions(initial);
+  return { files, setFiles, options, update, resetOptions, ...last.current, error, request };
 }

@@ -24,7 +24,7 @@ export interface Standing {
   /** The id of the run in force there. Empty if there is none yet. */
   inForce: string;
   isInForce: boolean;
-  /** True if another run has been published since this one branched off. */
+  /** True if a run has been published whose changes this one may lack. */
   isOutdated: boolean;
 }
 
@@ -39,7 +39,7 @@ export function standingOf(run: Run): Standing {
     plant: plant?.name ?? run.labels[PLANT_LABEL] ?? "",
     inForce,
     isInForce: inForce === run.id,
-    isOutdated: !["", run.id, base].includes(inForce),
+    isOutdated: !["", run.id, run.parent, base].includes(inForce),
   };
 }
 
@@ -51,8 +51,8 @@ export async function openNewRun(request: Request): Promise<void> {
 }
 
 export function openScenario(parent: Run, request: Request): Promise<void> {
-  const { plant, isInForce } = standingOf(parent);
-  const base = isInForce ? parent.id : (parent.labels[BASE_LABEL] ?? parent.parent);
+  const { plant, inForce, isOutdated } = standingOf(parent);
+  const base = isOutdated ? (parent.labels[BASE_LABEL] ?? parent.parent) : inForce;
   return openNewRun({
     ...request,
     // A name that is made of the user's ids could be over the limit of 256 bytes.

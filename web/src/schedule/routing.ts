@@ -12,10 +12,9 @@ export function operationOf(plan: Plan, row: Row): Operation | undefined {
 /** The row that the lot goes on to. */
 export function nextRow(plan: Plan, row: Row): Row | undefined {
   const operations = operationsOf(plan, row) ?? [];
-  const position =
-    operations.findIndex(({ id }, index) => (id || `${index + 1}`) === row.operation) + 1;
+  const position = operations.findIndex((it, index) => idAt(it, index) === row.operation) + 1;
   const next = operations[position];
-  return next && plan.find({ ...row, operation: next.id || `${position + 1}` });
+  return next && plan.find({ ...row, operation: idAt(next, position) });
 }
 
 /** The ids of the machines that can run it. */
@@ -39,6 +38,10 @@ export function formatFlows(flows: MaterialFlow[] | undefined, quantity: number)
 }
 
 /** An item without an id is named by its position. */
+export function idAt({ id }: { id: string }, index: number): string {
+  return id || `${index + 1}`;
+}
+
 function named<T extends { id: string }>(items: T[] | undefined, name: string): T | undefined {
-  return items?.find(({ id }, index) => (id || `${index + 1}`) === name);
+  return items?.find((it, index) => idAt(it, index) === name);
 }

@@ -48,13 +48,12 @@ export function LimitFields(): VNode {
   );
 }
 
-/** With no form, the limits are those of the last one. */
+/** Also remembers them for the next form. */
 export function readLimits(
-  form?: FormValues,
+  form: FormValues,
 ): MessageInitShape<typeof SolveOptionsSchema> & { $typeName?: undefined } {
-  if (form)
-    for (const name of ["seconds", "generations", "seed"])
-      localStorage.setItem(`shopwright.${name}`, form.text(name));
+  for (const name of ["seconds", "generations", "seed"])
+    localStorage.setItem(`shopwright.${name}`, form.text(name));
   const [seconds, generations, seed] = [
     rememberedSeconds(),
     remembered("generations"),
