@@ -21,8 +21,8 @@ pub struct PendingWrites {
     generations: Vec<proto::Progress>,
     best_solution: Option<BestSolution>,
     elapsed: Option<Duration>,
-    /// The score of the checkpoint that the attempt resumed from. The search reports that solution
-    /// again, and saving it again would wrongly count as progress.
+    /// The score of the checkpoint that the attempt resumed from. The search reports that score
+    /// again, perhaps with a tidied schedule. That must be saved, but is no progress.
     resumed_score: Option<Score>,
 }
 
@@ -31,6 +31,7 @@ struct BestSolution {
     /// An encoded [`proto::Improved`].
     encoded: Vec<u8>,
     violation_count: u32,
+    is_progress: bool,
 }
 
 impl PendingWrites {
@@ -49,17 +50,15 @@ impl PendingWrites {
             match event {
                 SearchEvent::Started(started) => self.started = Some(started),
                 SearchEvent::Progress(progress) => self.generations.push(progress),
-                // The same score in a later generation is the tidied result, which must be saved.
-                SearchEvent::Improved(_, progress)
-                    if self.resumed_score == Some(progress.best) && progress.stalled == 0 => {}
                 SearchEvent::Improved(schedule, progress) => {
                     let supervisor = supervisor.clone();
+                    let is_progress = self.resumed_score != Some(progress.best);
                     let check = move || {
                         let solution = supervisor.check(schedule, &progress)?;
                         let violation_count = solution.violations.len() as u32;
                         let (generation, solution) = (Some(progress.generation), Some(solution));
                         let encoded = proto::Improved { generation, solution }.encode_to_vec();
-                        Result::<_>::Ok(BestSolution { encoded, violation_count })
+                        Result::<_>::Ok(BestSolution { encoded, violation_count, is_progress })
                     };
                     self.best_solution = Some(spawn_blocking(check).await??);
                 }
@@ -79,7 +78,8 @@ impl PendingWrites {
             .filter(|it| it.generation > saved_generation)
             .copied()
             .collect();
-        if self.best_solution.is_some() || !new_generations.is_empty() {
+        let has_improved = self.best_solution.as_ref().is_some_and(|it| it.is_progress);
+        if has_improved || !new_generations.is_empty() {
             row.attempts_without_progress = 0;
         }
         if let Some(best_solution) = &self.best_solution {
@@ -116,12 +116,11 @@ mod tests {
         executor::{Capacity, Executor, Memory, SearchRequest},
         import::Source,
         proto::{Limits, ResolvedOptions},
-        search::Progress,
         testing::{generations, solve},
     };
 
     #[tokio::test]
-    async fn a_resumed_run_saves_its_tidied_result_but_not_its_checkpoint() {
+    async fn a_resumed_run_saves_a_result_as_good_as_its_checkpoint_but_not_as_progress() {
         let executor =
             Executor::new(1, Capacity::default(), Limits::default(), Memory::new(1 << 30));
         let valid = Source::Example("sasm-jssp3".into()).validate(executor.limits()).unwrap();
@@ -137,12 +136,12 @@ mod tests {
         };
         let supervisor = Arc::new(executor.supervise(request, Arc::default()));
         let mut writes = PendingWrites::default();
-        writes.set_resumed_score(Some(outcome.progress.best));
-        for (stalled, is_saved) in [(0, false), (3, true)] {
-            let progress = Progress { stalled, ..outcome.progress };
-            supervisor.mailbox.post([SearchEvent::Improved(outcome.schedule.clone(), progress)]);
+        for (resumed_score, is_progress) in [(Some(outcome.progress.best), false), (None, true)] {
+            writes.set_resumed_score(resumed_score);
+            let improved = SearchEvent::Improved(outcome.schedule.clone(), outcome.progress);
+            supervisor.mailbox.post([improved]);
             writes.collect_events(&supervisor).await.unwrap();
-            assert_eq!(writes.best_solution.is_some(), is_saved);
+            assert_eq!(writes.best_solution.take().unwrap().is_progress, is_progress);
         }
     }
 }
