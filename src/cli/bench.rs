@@ -1,7 +1,5 @@
 //! `shopwright bench`.
 
-use std::num::NonZero;
-
 use tokio::{signal::ctrl_c, task::spawn_blocking};
 
 use super::{
@@ -44,28 +42,29 @@ impl Bench {
         let run_all = async {
             for (problem, variant) in itertools::iproduct!(&problems, &variants) {
                 let label = format!("{}, {}", printable(&problem.name), variant.name);
-                match run_trials(
-                    &settings,
-                    &problem.problem,
-                    variant,
-                    self.comparison.seeds,
-                    &label,
-                )
-                .await
-                {
-                    Ok(trials) => rows.push(comparison::row(
-                        &problem.name,
-                        &variant.name,
-                        summarize(&trials, problem.best_known),
-                    )),
-                    Err(Error::Invalid(faults)) => {
-                        output::note(&format!("warning: {label}: {faults}"));
-                        rows.push(comparison::row(&problem.name, &variant.name, None));
-                    }
-                    Err(other) => return Err(other),
+                let row = |trials: &[TrialResult]| {
+                    let statistics = summarize(trials, problem.best_known);
+                    comparison::row(&problem.name, &variant.name, statistics)
+                };
+                // The row is kept up to date, since Ctrl-C may come between two seeds.
+                rows.push(row(&[]));
+                let mut trials = Vec::new();
+                for seed in 1..=self.comparison.seeds.get() {
+                    let trial = match run_trial(&settings, &problem.problem, variant, seed).await {
+                        Err(Error::Invalid(faults)) => {
+                            output::note(&format!("warning: {label}: {faults}"));
+                            break;
+                        }
+                        other => other?,
+                    };
+                    let (objective, seconds) = (number(trial.objective), trial.seconds);
+                    output::note(&format!("{label}, seed {seed}: {objective} in {seconds:.2} s"));
+                    trials.push(trial);
+                    rows.pop();
+                    rows.push(row(&trials));
                 }
             }
-            Ok(())
+            Ok::<_, Error>(())
         };
         let result = tokio::select! {
             result = run_all => result,
@@ -76,29 +75,18 @@ impl Bench {
     }
 }
 
-async fn run_trials(
+async fn run_trial(
     settings: &Settings,
     problem: &proto::Problem,
     variant: &proto::Variant,
-    seeds: NonZero<u32>,
-    label: &str,
-) -> Result<Vec<TrialResult>, Error> {
-    let mut trials = Vec::new();
-    for seed in 1..=seeds.get() {
-        let options = proto::SolveOptions {
-            seed: Some(seed.into()),
-            ..variant.options.clone().unwrap_or_default()
-        };
-        let search = Search::with_limits(problem, &options, &settings.limits, settings.threads)?;
-        // The search runs on another thread, so that Ctrl-C is still handled.
-        let finished = spawn_blocking(|| search.run(|_| {})).await?.map_err(|error| error.0)?;
-        let trial = TrialResult::from(&finished);
-        output::note(&format!(
-            "{label}, seed {seed}: {} in {:.2} s",
-            number(trial.objective),
-            trial.seconds
-        ));
-        trials.push(trial);
-    }
-    Ok(trials)
+    seed: u32,
+) -> Result<TrialResult, Error> {
+    let options = proto::SolveOptions {
+        seed: Some(seed.into()),
+        ..variant.options.clone().unwrap_or_default()
+    };
+    let search = Search::with_limits(problem, &options, &settings.limits, settings.threads)?;
+    // The search runs on another thread, so that Ctrl-C is still handled.
+    let finished = spawn_blocking(|| search.run(|_| {})).await?.map_err(|error| error.0)?;
+    Ok(TrialResult::from(&finished))
 }

@@ -26,7 +26,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self, settings: &Settings) -> Result<CommandOutcome, Failure> {
-        let outputs = Outputs::for_problem(self.output, &self.problem.files)?;
+        let outputs = Outputs::for_problem(self.output, &self.problem.files_and_baseline())?;
         let (problem, valid) = self.problem.load_valid(&settings.limits)?;
         output::warn(&valid.warnings.into_warnings());
         outputs.write_problem(&problem)?;

@@ -52,10 +52,16 @@ impl ProblemArgs {
         Ok(())
     }
 
+    /// No output may replace these, except that a new schedule may replace the baseline.
+    pub fn files_and_baseline(&self) -> Vec<PathBuf> {
+        self.files.iter().chain(&self.baseline).cloned().collect()
+    }
+
     /// Reads the problem and applies the flags, without validating it. Also returns its files.
     pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Inputs), Failure> {
         let (problem, mut inputs) = self.load_files(limits)?;
-        let Some(changes) = self.changes(limits)? else { return Ok((problem, inputs)) };
+        let Some(mut changes) = self.changes(limits)? else { return Ok((problem, inputs)) };
+        changes.now = changes.now.or(inputs.now);
         if self.baseline.is_none() && problem.baseline.is_none() {
             return Err(Failure::Input(
                 "--changes needs the schedule in force; add --baseline".into(),
@@ -98,12 +104,13 @@ impl ProblemArgs {
             ..saved
         };
         let baseline = self.baseline.as_deref().map(Input::read).transpose()?;
+        let read = if self.changes.is_some() { Files::read_before_changes } else { Files::read };
         let Reading { mut problem, notes, warnings, origins, .. } =
-            Files(&inputs.files()).read(&hints, baseline.as_ref().map(Input::file), limits)?;
+            read(Files(&inputs.files()), &hints, baseline.as_ref().map(Input::file), limits)?;
         notes.iter().for_each(|note| output::note(note));
         warnings.iter().for_each(|it| output::note(&format!("warning: {it}")));
-        self.hints.save(answers, &self.files)?;
-        inputs.origins = origins;
+        self.hints.save(answers, &self.files_and_baseline())?;
+        (inputs.origins, inputs.now) = (origins, hints.now(&problem)?);
         problem.same_job_order = self.same_job_order.unwrap_or(problem.same_job_order);
         Ok((problem, inputs))
     }
@@ -121,7 +128,7 @@ impl ProblemArgs {
                 Example::named(self.example.as_deref().unwrap_or_default(), "--example")?.file();
             all.push(Input { name: name.into(), content: content.into() });
         }
-        Ok(Inputs { all, origins: Origins::default(), result: None })
+        Ok(Inputs { all, origins: Origins::default(), now: None, result: None })
     }
 }
 
@@ -129,6 +136,8 @@ impl ProblemArgs {
 pub struct Inputs {
     all: Vec<Input>,
     origins: Origins,
+    /// What `--now` says.
+    pub now: Option<proto::Moment>,
     /// The solution, if `--changes` asks for no search.
     pub result: Option<proto::Solution>,
 }

@@ -55,8 +55,11 @@ impl Promise {
     ) -> Result<CommandOutcome, Failure> {
         let options = self.search.options(limits)?.0;
         let outputs = Outputs::for_solution(self.output, &self.problem.files)?;
-        let saved =
-            Outputs::for_json(self.save_changes.into_iter().collect(), &self.problem.files)?;
+        self.save_changes.iter().try_for_each(|path| outputs.check_distinct(path))?;
+        let saved = Outputs::for_json(
+            self.save_changes.into_iter().collect(),
+            &self.problem.files_and_baseline(),
+        )?;
         let (problem, inputs) = self.problem.load_files(limits)?;
         if problem.baseline.is_none() {
             return Err(Failure::Input(
@@ -64,7 +67,7 @@ impl Promise {
             ));
         }
         let mut changes = self.problem.changes(limits)?.unwrap_or_default();
-        changes.now = changes.now.or(problem.now);
+        changes.now = changes.now.or(inputs.now).or(problem.now);
         let (id, part, quantity) = (self.job.unwrap_or_default(), self.part, Some(self.quantity));
         let job = Some(proto::Job { id, part, quantity, ..Default::default() });
         let (changes, options) = (Some(changes), Some(options));

@@ -74,17 +74,19 @@ impl Solve {
         // Ctrl-C cancels a remote call, so the best solution must have arrived before then.
         options.stream_improvements = self.server.is_some();
         self.problem.default_to(named_problem)?;
-        let files = &self.problem.files;
-        let outputs = Outputs::for_solution(self.output.clone(), files)?;
+        let outputs = Outputs::for_solution(self.output.clone(), &self.problem.files)?;
+        let read = self.problem.files_and_baseline();
         self.history.iter().try_for_each(|path| outputs.check_distinct(path))?;
         let mut history =
-            self.history.as_deref().map(|path| History::prepare(path, files)).transpose()?;
+            self.history.as_deref().map(|path| History::prepare(path, &read)).transpose()?;
         let (problem, input) = self.problem.load(&settings.limits)?;
         let (name, context) = (problem.name.clone(), SummaryContext::of(&problem));
         if let Some(solution) = &input.result {
             // No search follows to report these.
             output::warn(&proto::validate(&problem, &settings.limits)?.warnings.into_warnings());
+            output::note("There is no search, because --changes sets skipSearch.");
             outputs.write_solution(solution, &problem, &settings.limits)?;
+            history.map_or(Ok(()), History::finish)?;
             let chart = output::terminal_chart(solution, &context);
             outputs.print_summary(&format!("{chart}{}", Summary::of(solution, &context)))?;
             return Ok(CommandOutcome::of(solution));

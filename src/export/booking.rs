@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::{
@@ -131,6 +132,16 @@ fn latest_setup(problem: &Problem, machine: MachineId, run: Window, work: f64) -
 impl<'a> Booking<'a> {
     /// The resources that the setup or the run holds, each with its number of units.
     pub fn resources(&self, activity: Activity) -> Vec<(&'a str, u32)> {
+        let mut held = IndexMap::<_, u32>::new();
+        for (id, amount) in self.resources_by_demand(activity) {
+            let total = held.entry(id).or_default();
+            *total = total.saturating_add(amount);
+        }
+        held.into_iter().collect()
+    }
+
+    /// The same, but a resource is listed once for each demand that it meets.
+    pub fn resources_by_demand(&self, activity: Activity) -> Vec<(&'a str, u32)> {
         let (row, mut held) = (self.row, Vec::<(&str, u32)>::new());
         let (takes_place, other_phases) = match activity {
             Activity::Setup => (row.setup_start.is_some(), &[Phase::Unspecified, Phase::Run][..]),
@@ -145,11 +156,7 @@ impl<'a> Booking<'a> {
             if id.is_empty() || other_phases.contains(&demand.phase()) {
                 continue;
             }
-            let amount = demand.amount.unwrap_or(1);
-            match held.iter_mut().find(|(other, _)| other == id) {
-                Some((_, total)) => *total = total.saturating_add(amount),
-                None => held.push((id, amount)),
-            }
+            held.push((id, demand.amount.unwrap_or(1)));
         }
         held
     }

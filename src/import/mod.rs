@@ -26,7 +26,7 @@ mod values;
 pub mod workbook;
 
 use crate::{
-    error::{Faults, Reason},
+    error::{Fault, Faults, Reason},
     proto::{self, Limits, ValidProblem, algorithms::AlgorithmInfo},
 };
 use formats::Format;
@@ -107,8 +107,30 @@ impl Files<'_> {
         baseline: Option<File>,
         limits: &Limits,
     ) -> Result<Reading, Faults> {
+        self.read_up_to(|reading| hints.now(&reading.problem), hints, baseline, limits)
+    }
+
+    /// The same for a problem that changes will bring up to now, since they may concern the time
+    /// before it. Jobs from tables are at now already.
+    pub fn read_before_changes(
+        self,
+        hints: &Hints,
+        baseline: Option<File>,
+        limits: &Limits,
+    ) -> Result<Reading, Faults> {
+        let now = |it: &Reading| Ok(hints.now(&it.problem)?.filter(|_| !it.reports.is_empty()));
+        self.read_up_to(now, hints, baseline, limits)
+    }
+
+    fn read_up_to(
+        self,
+        now: impl FnOnce(&Reading) -> Result<Option<proto::Moment>, Fault>,
+        hints: &Hints,
+        baseline: Option<File>,
+        limits: &Limits,
+    ) -> Result<Reading, Faults> {
         let mut reading = self.read_with(None, hints, limits)?;
-        let now = hints.now(&reading.problem)?;
+        let now = now(&reading)?;
         let baseline = baseline.map(|file| -> Result<_, Faults> {
             let (solution, warnings) = file.solution(&reading.problem, hints, limits)?;
             reading.warnings.extend(warnings);

@@ -54,7 +54,11 @@ impl PlantChanges {
             .filter_map(|it| remarks.or_ask(targeted(it, "--shifts", problem, hours::shifts)))
             .flatten()
             .collect_vec();
-        self.shifts.retain(|(target, _)| !shifts.iter().any(|(other, _)| other == target));
+        let names = names_in(problem);
+        self.shifts.retain(|(target, _)| {
+            let target = target.as_deref().map(|it| names.find(it).unwrap_or(it));
+            !shifts.iter().any(|(other, _)| other.as_deref() == target)
+        });
         self.shifts.extend(shifts);
         let days =
             |text: &str| text.split([',', ';']).map(|it| period(it, hints, problem)).collect();
@@ -75,7 +79,7 @@ impl PlantChanges {
                 "the shifts and closed periods, times the machines, are more than {MAX_PERIODS}; give the plant its calendars in a workbook"
             )));
         }
-        let (names, mut idle) = (names_in(problem), Vec::new());
+        let mut idle = Vec::new();
         let targets = self
             .shifts
             .iter_mut()

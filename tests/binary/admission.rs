@@ -57,7 +57,7 @@ async fn a_full_long_lane_refuses_long_searches_but_not_short_ones() {
 
     let short = start_solve(
         &mut client,
-        message! {"example": "sasm-jssp2", "options": {"timeLimit": "20s"}},
+        message! {"example": "sasm-jssp2", "options": {"seed": 1, "timeLimit": "20s"}},
     )
     .await;
     assert_eq!(Events::read(short).await.solution().objective, 444.0);
@@ -152,8 +152,7 @@ async fn sigterm_gives_every_open_solve_its_best_schedule() {
     for stream in [first, queued] {
         let events = Events::read(stream).await;
         assert_eq!(events.finished.stop_reason(), StopReason::ServerShutdown);
-        let solution = serde_json::to_string(events.solution()).unwrap();
-        assert_eq!(run_with_input("check --example sasm-jssp3 -", &solution).status, Some(0));
+        events.check_solution("sasm-jssp3");
     }
     let ended = server.process.finish();
     assert!(ended.status == Some(0) && !ended.stderr.contains("grace period"), "{}", ended.stderr);

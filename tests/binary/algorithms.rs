@@ -77,13 +77,8 @@ fn bench_compares_algorithms_in_each_format() {
     let best_known_table = "note,instance,best_known\nx,shops/three-by-three.txt,50\n";
     let csv =
         run_with_input(&format!("{bench} --format csv --best-known -"), best_known_table).stdout;
-    let without_seconds = |row: &str| {
-        let mut cells: Vec<_> = row.split(',').collect();
-        cells.remove(6);
-        cells.join(",")
-    };
     assert_eq!(
-        csv.lines().map(without_seconds).collect::<Vec<_>>(),
+        without_seconds(&csv),
         [
             "problem,algorithm,runs,best,mean,std dev,reference,gap %,violating",
             "three-by-three,spt,2,77,77.0,0.0,50,54.00,0",
@@ -133,4 +128,14 @@ async fn the_server_lists_algorithms_and_checks_their_parameters() {
             .iter()
             .all(|it| status.message().contains(it))
     );
+}
+
+#[test]
+fn ctrl_c_keeps_the_seeds_that_a_bench_has_finished() {
+    let arguments = "bench --example sasm-jssp3 --max-generations 1 --seeds 1000000 --format csv";
+    let mut bench = Process::start(&mut command(arguments));
+    bench.wait_for("seed 2:");
+    bench.signal("INT");
+    let table = bench.finish().stdout;
+    assert!(table.contains("\nsasm-jssp3,hybrid,") && !table.contains("hybrid,0,"), "{table}");
 }

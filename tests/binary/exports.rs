@@ -2,11 +2,12 @@
 
 use std::{fs, path::Path};
 
+use serde_json::json;
+
 use crate::{harness::*, message, proto::*};
 
 const SEARCH: &str = "--seed 1 --max-generations 6 --set local_search_steps=500";
 
-/// A case may be solved rightly, or refused with the right words, as far as it gives those.
 #[test]
 fn the_export_cases_give_what_is_expected() {
     for row in csv::Reader::from_path("tests/cases/exports/expected.csv").unwrap().records() {
@@ -14,17 +15,7 @@ fn the_export_cases_give_what_is_expected() {
         let (case, flags, objective, refusal, ids) = (&row[0], &row[1], &row[2], &row[3], &row[4]);
         let mut solve = command(&format!("solve {case} {flags} {SEARCH} --output -"));
         let outcome = Outcome::from(solve.current_dir("tests/cases/exports").output().unwrap());
-        if objective.is_empty() {
-            refusal.split(' ').for_each(|word| outcome.assert_fails(2, word));
-            continue;
-        }
-        let solution = outcome.solution();
-        assert_eq!(solution.objective.to_string(), objective, "{case}");
-        let rows = solution.schedule.unwrap().operations;
-        assert!(
-            ids.split(' ').all(|id| rows.iter().any(|row| row.job == id || row.machine == id)),
-            "{case}"
-        );
+        outcome.assert_case(case, objective, ids, refusal);
     }
 }
 
@@ -119,6 +110,51 @@ fn a_schedule_is_checked_against_several_tables() {
     let plan = folder.path().join("plan.csv").display().to_string();
     run(&format!("solve {tables} {SEARCH} -o {plan} -o -")).solution();
     assert_eq!(run(&format!("check {tables} {plan} -o -")).solution().objective, 47.0);
+}
+
+#[test]
+fn a_schedule_is_read_back_with_the_people_that_it_was_written_with() {
+    let demand = |skill, phase| json!({"skill": skill, "phase": format!("PHASE_{phase}")});
+    for (resources, demands) in [
+        (
+            json!([{"id": "Smith, Anna", "capacity": 1, "skills": ["weld"]}]),
+            [demand("weld", "RUN")].to_vec(),
+        ),
+        (
+            json!([{"id": "Anna", "capacity": 1, "skills": ["weld", "set"]}, {"id": "Ben", "capacity": 1, "skills": ["set"]}]),
+            [demand("weld", "SETUP_AND_RUN"), demand("set", "SETUP")].to_vec(),
+        ),
+        (
+            json!([{"id": "team", "capacity": 2, "skills": ["weld", "fit"]}]),
+            [demand("weld", "RUN"), demand("fit", "RUN")].to_vec(),
+        ),
+    ] {
+        let modes = json!([{"machine": "bench", "duration": 5, "setupDuration": 2}]);
+        let plans = json!([{"operations": [{"modes": modes, "demands": demands}]}]);
+        let problem = json!({"machines": [{"id": "bench"}], "resources": resources, "jobs": [{"id": "A", "plans": plans}]});
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("p.json"), problem.to_string()).unwrap();
+        let schedule =
+            |arguments| run_in(folder.path(), arguments, &["-o", "-"]).solution().schedule;
+        let solved = schedule("solve p.json --seed 1 --max-generations 1 -o plan.csv");
+        assert_eq!(schedule("check p.json plan.csv"), solved);
+    }
+}
+
+#[test]
+fn an_orders_quantity_done_overrules_the_baseline() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name, text| fs::write(folder.path().join(name), text).unwrap();
+    let solve = |flags| {
+        let arguments = format!("solve orders.csv routings.csv {SEARCH} {flags} -o -");
+        run_in(folder.path(), &arguments, &[]).solution()
+    };
+    write("routings.csv", "Item,Step,Machine,Time (min/pc)\nGear,10,Saw,1");
+    write("orders.csv", "Order,Item,Qty,Qty done\n1,Gear,30,0");
+    solve("--start-time 2027-03-15T06:00 -o monday.json");
+    write("orders.csv", "Order,Item,Qty,Qty done\n1,Gear,30,10");
+    let rows = solve("--baseline monday.json --now 2027-03-16T06:00").schedule.unwrap().operations;
+    assert_eq!((rows[0].start(), rows[0].end(), rows[0].pinned), (0.0, 20.0, false));
 }
 
 #[test]

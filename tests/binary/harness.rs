@@ -57,6 +57,30 @@ impl Outcome {
             self.status
         );
     }
+
+    /// A case with an `objective` must reach it, and its schedule must name all the `ids`. Any
+    /// other must be refused with all the words of `refusal`.
+    #[track_caller]
+    pub fn assert_case(&self, case: &str, objective: &str, ids: &str, refusal: &str) {
+        if objective.is_empty() {
+            return refusal.split(' ').for_each(|word| self.assert_fails(2, word));
+        }
+        let solution = self.solution();
+        assert_eq!(solution.objective.to_string(), objective, "{case}");
+        let rows = solution.schedule.unwrap().operations;
+        let is_named = |id| rows.iter().any(|row| row.job == id || row.machine == id);
+        assert!(ids.split(' ').all(is_named), "{case}");
+    }
+}
+
+/// The rows of a CSV from `bench` or `study`, without the column that depends on the clock.
+pub fn without_seconds(table: &str) -> Vec<String> {
+    let shorten = |row: &str| {
+        let mut cells: Vec<_> = row.split(',').collect();
+        cells.remove(6);
+        cells.join(",")
+    };
+    table.lines().map(shorten).collect()
 }
 
 pub fn run(arguments: &str) -> Outcome {
@@ -196,5 +220,12 @@ impl Events {
 
     pub fn solution(&self) -> &Solution {
         self.finished.solution.as_ref().unwrap()
+    }
+
+    #[track_caller]
+    pub fn check_solution(&self, example: &str) {
+        let solution = serde_json::to_string(self.solution()).unwrap();
+        let checked = run_with_input(&format!("check --example {example} -"), &solution);
+        assert_eq!(checked.status, Some(0), "{}", checked.stdout);
     }
 }

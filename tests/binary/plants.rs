@@ -260,3 +260,40 @@ fn a_promise_blames_the_job_flag_for_a_repeated_id() {
     run_with_changes("promise --part A --job A", json!({}))
         .assert_fails(2, r#"--job: there is a job "A" already"#);
 }
+
+#[test]
+fn a_breakdown_that_began_before_the_now_flag_holds_up_work() {
+    let period = json!({"start": {"offset": 0}, "end": {"offset": 20}});
+    let changes = json!([{"addDowntime": {"machine": "saw", "period": period}}]);
+    let folder = tempdir().unwrap();
+    let old = folder.path().join("old.json");
+    let row = json!({"job": "A", "operation": "1", "machine": "saw", "start": 0, "end": 5});
+    fs::write(&old, json!({"operations": [row]}).to_string()).unwrap();
+    let command = format!("solve --baseline {} --now 10 -o -", old.display());
+    let outcome = run_with_changes(&command, json!({"changes": changes, "skipSearch": true}));
+    assert_eq!(outcome.solution().metrics.unwrap().makespan, 25.0);
+}
+
+#[test]
+fn changes_with_no_search_say_so_and_leave_no_stale_history() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("history.csv");
+    fs::write(&path, "stale").unwrap();
+    let command = format!("solve --history {}", path.display());
+    let outcome = run_with_changes(&command, json!({"skipSearch": true}));
+    assert!(outcome.stderr.contains("There is no search"), "{}", outcome.stderr);
+    assert!(fs::read_to_string(path).unwrap().starts_with("generation,"));
+}
+
+#[test]
+fn only_a_schedule_may_replace_the_baseline() {
+    let folder = tempdir().unwrap();
+    let old = folder.path().join("old.json").display().to_string();
+    let solve = format!("solve --example bagchi --algorithm spt -o {old} -o -");
+    run(&solve).solution();
+    for command in ["convert -o", "promise --part x --save-changes"] {
+        run(&format!("{command} {old} --example bagchi --baseline {old}"))
+            .assert_fails(2, "it is the input");
+    }
+    run(&format!("{solve} --baseline {old}")).solution();
+}

@@ -66,13 +66,6 @@ fn a_study_has_the_figures_of_bench() {
     let remote = Remote(Server::start());
     let design = "--example bagchi,sasm-jssp3 --algorithm soares,spt --seeds 3 --max-generations 4";
     let id = remote.stdout(&format!("study create {design}"));
-    let without_seconds = |table: &str| {
-        let cells = table.lines().flat_map(|row| row.split(',').enumerate());
-        cells
-            .filter(|(column, _)| *column != 6)
-            .map(|(_, cell)| cell.to_string())
-            .collect::<Vec<_>>()
-    };
     assert_eq!(
         without_seconds(&remote.stdout(&format!("study get {id} --wait --format csv"))),
         without_seconds(&run(&format!("bench {design} --format csv")).stdout)

@@ -62,7 +62,8 @@ async fn a_search_finishes_ahead_of_the_deadline_of_its_call() {
     let events =
         Events::read(server.client().await.solve(request).await.unwrap().into_inner()).await;
     assert_eq!(events.finished.stop_reason(), StopReason::CallDeadline);
-    assert!(events.improved.is_empty() && events.solution().objective >= 379.0);
+    assert!(events.improved.is_empty());
+    events.check_solution("sasm-jssp3");
 }
 
 #[tokio::test]

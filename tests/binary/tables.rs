@@ -11,17 +11,7 @@ fn the_table_cases_give_what_is_expected() {
         let outcome = run(&format!(
             "solve tests/cases/tables/{case} {flags} --seed 1 --max-generations 10 --output -"
         ));
-        if objective.is_empty() {
-            refusal.split(' ').for_each(|word| outcome.assert_fails(2, word));
-            continue;
-        }
-        let solution = outcome.solution();
-        assert_eq!(solution.objective.to_string(), objective, "{case}");
-        let rows = solution.schedule.unwrap().operations;
-        assert!(
-            ids.split(' ').all(|id| rows.iter().any(|row| row.job == id || row.machine == id)),
-            "{case}"
-        );
+        outcome.assert_case(case, objective, ids, refusal);
     }
 }
 

@@ -36,7 +36,7 @@ impl Report<'_> {
         );
         let date = |offset: Option<f64>| self.date(self.problem.clock.ticks(offset?)?);
         let ids = |it: &Booking, activity| {
-            Cell::text(it.resources(activity).iter().map(|(id, _)| id).join(", "))
+            Cell::text(it.resources_by_demand(activity).iter().map(|(id, _)| id).join(", "))
         };
         let table = table
             .with_columns(
@@ -95,13 +95,14 @@ impl Report<'_> {
 
     pub(in crate::export) fn dispatch_list(&self, lane: &[Booking]) -> Table {
         let problem = self.problem;
-        let has_quantities = lane.iter().any(|it| it.row.quantity != 1.0);
+        let lane = lane.iter().filter(|it| !self.is_past(it.window));
+        let has_quantities = lane.clone().any(|it| it.row.quantity != 1.0);
         let has_batch_sizes =
-            lane.iter().any(|it| it.batch.is_some_and(|batch| batch.size != it.row.quantity));
+            lane.clone().any(|it| it.batch.is_some_and(|batch| batch.size != it.row.quantity));
         let has_gaps_after_setups =
-            lane.iter().any(|it| it.setup.is_some_and(|setup| setup.end < it.window.start));
+            lane.clone().any(|it| it.setup.is_some_and(|setup| setup.end < it.window.start));
         let table = Table::of(
-            lane,
+            lane.clone(),
             &[
                 (&self.moment_header("start"), &|it| self.moment(it.window.start)),
                 (&self.moment_header("end"), &|it| self.moment(it.window.end)),
@@ -154,9 +155,9 @@ impl Report<'_> {
                 ("remark", &|it| self.remark(it)),
             ],
         );
-        self.with_attributes_of_work(table, lane.iter())
+        self.with_attributes_of_work(table, lane.clone())
             .with_column_cleared(&format!("job.{PART_ATTRIBUTE}"))
-            .with_continuations(lane.iter().map(Booking::continues_batch))
+            .with_continuations(lane.clone().map(Booking::continues_batch))
             .without_empty_columns()
     }
 

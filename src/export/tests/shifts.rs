@@ -34,6 +34,23 @@ fn a_dispatch_list_starts_at_now() {
 }
 
 #[test]
+fn a_dispatch_list_leaves_out_finished_work_beside_running_work() {
+    let job = |id, duration| json!({"id": id, "plans": [{"operations": [{"modes": [{"machine": "yard", "duration": duration}]}]}]});
+    let pin = |job, start| json!({"job": job, "operation": "1", "machine": "yard", "start": {"offset": start}});
+    let source: proto::Problem = from_json(json!({
+        "now": {"offset": 10},
+        "machines": [{"id": "yard", "unlimited": true}],
+        "jobs": [job("A", 20), job("B", 3)],
+        "pins": [pin("A", 0), pin("B", 2)],
+    }));
+    let row = |job, start, end| json!({"job": job, "operation": "1", "machine": "yard", "start": start, "end": end});
+    let lists = inspect_report(&source, json!([row("A", 0, 20), row("B", 2, 5)]), |report| {
+        report.busy_machines().map(|(_, lane)| lines(report.dispatch_list(lane))).concat()
+    });
+    assert!(matches!(&lists[..], [_, only] if only.starts_with("0,20,A")), "{lists:?}");
+}
+
+#[test]
 fn a_dispatch_list_says_how_much_of_a_moved_rest_is_done() {
     let mode = |machine| json!({"machine": machine, "durationPerUnit": 1});
     let source: proto::Problem = from_json(json!({

@@ -51,10 +51,20 @@ pub fn read_shifts(
         for row in reader.records() {
             let [start, end] = [Field::Start, Field::End]
                 .map(|it| reader.needed(row, it, reader.read(row, it, hours::time_of_day)));
-            let marked = day_columns
-                .iter()
-                .filter(|&&(column, _)| row.get(column).yes_or_no() == Some(true));
+            let is_marked = |column: usize| match row.get(column) {
+                cell if cell.is_blank() => false,
+                cell => {
+                    let unclear =
+                        || "this is neither yes nor no; write x, or leave it empty".into();
+                    reader.or_ask(row, column, cell.yes_or_no().ok_or_else(unclear)) == Some(true)
+                }
+            };
+            let marked = day_columns.iter().filter(|&&(column, _)| is_marked(column));
             let named = reader.read(row, Field::Days, |it| hours::days(&it.to_string()));
+            let lacks_days = day_columns.is_empty() && table.cell(row, Field::Days).is_none();
+            if let Some(&column) = table.fields.get(&Field::Days).filter(|_| lacks_days) {
+                reader.ask(row, column, "the days are missing; write them like Mon-Fri");
+            }
             let days = named.unwrap_or_else(|| marked.map(|&(_, day)| day).collect());
             if let Some((start, end)) =
                 start.zip(end).filter(|_| day_columns.is_empty() || !days.is_empty())

@@ -61,7 +61,10 @@ impl<'a> CellReader<'a> {
             cell.to_string().contains(":00:00") && value_format.date(cell).is_some_and(is_midnight)
         };
         let has_padded_days = table.fields.get(&Due).is_some_and(|&column| {
-            table.headers[column].has_word("date by") && table.filled(column).all(is_padded)
+            let header = &table.headers[column];
+            let is_of_days = header.has_word("date by")
+                || ["datum", "termin"].iter().any(|it| header.title.to_lowercase().ends_with(it));
+            is_of_days && table.filled(column).all(is_padded)
         });
         Self { table, context, value_format, serial_columns, has_padded_days }
     }
@@ -70,7 +73,11 @@ impl<'a> CellReader<'a> {
     pub fn records(&self) -> impl Iterator<Item = &'a Row> + use<'a> {
         let table = self.table;
         let is_sum = |row: &Row| {
-            row.filled().next().is_some_and(|(_, it)| it.as_str().is_some_and(is_total))
+            // A holiday may be named "Total shutdown".
+            let date = table.cell(row, Field::Date).or(table.cell(row, Field::Start));
+            row.filled().next().is_some_and(|(column, it)| {
+                it.as_str().is_some_and(is_total) && date.is_none_or(|it| it.0 == column)
+            })
         };
         let end = table.rows.len() - usize::from(table.rows.last().is_some_and(is_sum));
         table.rows[..end].iter().filter(|row| row.cells != table.header_row.cells)

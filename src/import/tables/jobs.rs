@@ -172,7 +172,9 @@ impl Builder<'_> {
             .filter(|it| it.is_assembly)
             .filter_map(|it| Some((it.order.clone()?, it.id.clone())))
             .into_group_map();
-        for Routing { id, order: number, sheet, row, fields, mut plans, progress, .. } in routings {
+        for Routing { id, order: number, sheet, row, fields, mut plans, mut progress, .. } in
+            routings
+        {
             let index = ids.index_of(&id).or_else(|| ids.index_of(number.as_ref()?));
             let order = index.inspect(|&it| is_used[it] = true).map(|it| &orders[it]);
             if order.is_none() && !orders.is_empty() {
@@ -188,6 +190,15 @@ impl Builder<'_> {
                 .and_then(|it| it.family.as_ref())
                 .iter()
                 .for_each(|family| set_family(&mut plans, family));
+            // With no word of the steps, the pieces that are done have passed them all.
+            let is_whole_order = number.is_none() && quantity.is_some();
+            let done = order
+                .filter(|it| is_whole_order && it.fields.quantity == quantity)
+                .and_then(|it| it.quantity_done);
+            if progress.is_empty() && done > Some(0.0) {
+                let step = Progress { quantity_done: done, ..Default::default() };
+                progress = plans.iter().map(|it| vec![step; it.operations.len()]).collect();
+            }
             // In Epicor, assembly 0 is the job's own product, which is made of the others.
             let lines =
                 number.filter(|it| id == format!("{it}/0")).and_then(|it| assemblies.get(&it));
@@ -277,19 +288,17 @@ impl Builder<'_> {
                 fields.attributes.entry(PART_ATTRIBUTE.into()).or_insert(part.clone());
                 self.parts_of_jobs.insert(order.id.clone(), part);
             }
-            // With no word of the steps, the pieces that are done have passed them all.
+            // The pieces that are done need no more work.
+            let mut steps = Vec::new();
             if let Some(done) = order.quantity_done.filter(|&it| it > 0.0) {
+                // No step has begun on the rest, whatever a baseline expected.
+                steps.push(Vec::new());
                 let left = fields.quantity.unwrap_or(1.0) - done;
                 fields.quantity = Some(left).filter(|&it| it > 0.0);
                 fields.state =
                     fields.state.max(if left > 0.0 { Default::default() } else { State::Done });
             }
-            self.add(
-                proto::Job { id: order.id, ..job },
-                fields,
-                Vec::new(),
-                (order.sheet, order.row),
-            );
+            self.add(proto::Job { id: order.id, ..job }, fields, steps, (order.sheet, order.row));
         }
         let unused = shared.iter().filter(|&(&index, _)| !is_used[index]).sorted_by_key(|it| it.0);
         let unused = unused.filter_map(|(&index, (row, _))| {

@@ -160,7 +160,7 @@ impl<'a> StepsTable<'a> {
                     reader.ask(row, job_column, "this job has an earlier row; keep one");
                     continue;
                 }
-                _ => self.whole_plan(reader, &blank, machines, usual),
+                _ => self.whole_plan(reader, &blank, machines, (usual, base)),
             };
             if let Err(remedy) = footprint.add_modes(steps.iter().map(|it| it.modes.len()).sum()) {
                 reader.ask(row, job_column, remedy);
@@ -252,7 +252,7 @@ impl<'a> StepsTable<'a> {
         reader: &CellReader,
         blank: &StepRow<'a>,
         machines: &mut MachineNames,
-        usual: Basis,
+        (usual, base): (Basis, Option<f64>),
     ) -> Vec<StepRow<'a>> {
         let (row, mut steps) = (blank.row, Vec::new());
         let mut add = |machine: &str, column: usize, cell: &Cell, may_be_zero: bool| {
@@ -266,6 +266,7 @@ impl<'a> StepsTable<'a> {
             };
             let (duration, duration_per_unit) =
                 match if basis == Basis::Unstated { usual } else { basis } {
+                    Basis::Pieces(1.0) => (0.0, time / base.unwrap_or(1.0)),
                     Basis::Pieces(count) => (0.0, time / count),
                     _ => (time, 0.0),
                 };

@@ -215,9 +215,9 @@ impl Rows<'_> {
                 && [&machine.id, &machine.work_center].contains(&&it.machine)
         });
         let demands = operation.demands.iter().chain(&modes.next()?.1.demands).collect_vec();
-        let mut lists = lists.each_ref().map(|it| it.split(',').map(str::trim).collect_vec());
+        let [mut in_run, mut in_setup] = lists.each_ref().map(|it| self.resource_ids(it));
         let mut meet = |demand: &proto::Demand| {
-            let list = &mut lists[usize::from(demand.phase() == Phase::Setup)];
+            let list = if demand.phase() == Phase::Setup { &mut in_setup } else { &mut in_run };
             let has_skill = |id: &str| {
                 self.problem
                     .resources
@@ -227,8 +227,28 @@ impl Rows<'_> {
             let found = list.iter().position(|&it| it == demand.resource || has_skill(it));
             // Someone who lacks the skill is kept too, for the checker to name.
             let found = found.or((!list.is_empty() && demand.resource.is_empty()).then_some(0));
-            found.map_or(demand.resource.clone(), |it| list.remove(it).into())
+            let id = found.map_or(demand.resource.clone(), |it| list.remove(it).into());
+            let also_in_setup = in_setup.iter().position(|&it| it == id);
+            if let Some(index) = also_in_setup.filter(|_| demand.phase() == Phase::SetupAndRun) {
+                in_setup.remove(index);
+            }
+            id
         };
         Some(demands.into_iter().map(&mut meet).collect())
+    }
+
+    /// Splits a list at its commas, except within a known id such as "Smith, Anna".
+    fn resource_ids<'t>(&self, list: &'t str) -> Vec<&'t str> {
+        let (mut rest, mut ids) = (list.trim(), Vec::new());
+        while !rest.is_empty() {
+            let is_next = |id: &&str| {
+                rest.strip_prefix(*id).is_some_and(|it| it.is_empty() || it.starts_with(','))
+            };
+            let known = self.problem.resources.iter().map(|it| &*it.id).filter(is_next);
+            let end = known.map(str::len).max().or(rest.find(',')).unwrap_or(rest.len());
+            ids.push(rest[..end].trim());
+            rest = rest.get(end + 1..).unwrap_or_default().trim_start();
+        }
+        ids
     }
 }

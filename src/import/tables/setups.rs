@@ -26,6 +26,10 @@ pub fn is_matrix(table: &Table) -> bool {
         && table.rows.iter().all(|row| headers.index_of(row.get(0).to_string().trim()).is_some())
 }
 
+fn numbers_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty())
+}
+
 /// A table is for the machine that its rows or its name give, or else for all.
 pub fn read(tables: Vec<Table>, problem: &mut proto::Problem, context: &Context) {
     if tables.is_empty() {
@@ -37,7 +41,10 @@ pub fn read(tables: Vec<Table>, problem: &mut proto::Problem, context: &Context)
     for table in tables {
         let name = key(table.sheet.label());
         let ids = problem.machines.iter().flat_map(|it| [&it.id, &it.work_center]);
+        // A number must stand whole in the name, which may also hold a date.
+        let in_name = numbers_in(table.sheet.label()).collect_vec();
         let named = ids
+            .filter(|id| numbers_in(id).all(|it| in_name.contains(&it)))
             .filter(|it| key(it).len() > 1 && name.contains(&key(it)))
             .max_by_key(|it| it.len())
             .cloned();

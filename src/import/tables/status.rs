@@ -54,7 +54,17 @@ impl StatusColumn {
                 is_same_job(a, b) && !b.get(column).is_empty() && a.get(column) != b.get(column)
             };
             let mut pairs = table.rows.iter().tuple_windows();
+            // A job's rows may be far apart, and an open step may have no status.
+            let is_of_orders = table.headers[column].has_word("order job");
+            let steps = table.rows.iter().filter(|it| {
+                table.cell(it, Field::Machine).is_some()
+                    && !(is_of_orders && it.get(column).is_empty())
+            });
+            let statuses = steps.filter_map(|it| {
+                Some((table.cell(it, Field::Job)?.1.to_string(), it.get(column).to_string()))
+            });
             pairs.clone().any(is_change)
+                || !statuses.unique().map(|(job, _)| job).all_unique()
                 || !pairs.any(|(a, b)| is_same_job(a, b)) && table.has(Field::Machine)
         };
         let columns = |field| {

@@ -1,6 +1,6 @@
 //! Reads tables of stock, of receipts, and of the components that parts or orders consume.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     error::{listing, quoted},
-    import::{ids::Ids, progress::give_own_plans, sheets::Row},
+    import::{PART_ATTRIBUTE, ids::Ids, progress::give_own_plans, sheets::Row},
     proto,
 };
 
@@ -31,11 +31,10 @@ pub fn read(
         all: std::mem::take(&mut problem.materials),
     };
     // Today's count and receipts replace the plant's. A material may have a row for each location.
-    let mut counted = Ids::default();
+    let mut counted = HashSet::new();
     for_each_row(stock, "stock", &[Field::OnHand], context, |reader, row, id| {
-        let (is_first, material) = (!counted.contains(&id), materials.get(&id));
-        counted.declare(&id);
-        if is_first {
+        let material = materials.get(&id);
+        if counted.insert(material.id.clone()) {
             (material.on_hand, material.counted_at) = (0.0, None);
         }
         material.on_hand += reader.number(row, Field::OnHand).unwrap_or(0.0);
@@ -226,8 +225,9 @@ fn add_products(
     parts_of_jobs: &HashMap<String, String>,
 ) {
     let of_parts = problem.parts.iter_mut().map(|it| (&it.id, &mut it.plans));
-    let of_jobs =
-        problem.jobs.iter_mut().filter_map(|it| Some((parts_of_jobs.get(&it.id)?, &mut it.plans)));
+    let of_jobs = problem.jobs.iter_mut().filter_map(|it| {
+        Some((parts_of_jobs.get(&it.id).or(it.attributes.get(PART_ATTRIBUTE))?, &mut it.plans))
+    });
     for (part, plans) in of_parts.chain(of_jobs) {
         let Some(material) = materials
             .find(part)

@@ -37,6 +37,8 @@ pub struct TimeColumn {
     pub column: usize,
     /// The column that gives each row its unit.
     pub unit_column: Option<usize>,
+    /// True if that column is the run's. Its "per piece" or its rate does not hold for this time.
+    has_unit_of_run: bool,
 }
 
 impl TimeColumn {
@@ -60,10 +62,14 @@ impl TimeColumn {
             let has_unit = table.headers[column].measure.unit != TimeUnit::Unspecified;
             chosen.or(own.or_else(beside).or_else(only).copied()).filter(|_| !has_unit)
         };
-        let all = columns.iter().map(|&(field, column)| Self {
-            field,
-            column,
-            unit_column: unit_of(column),
+        let runs = columns.iter().filter(|&&(field, _)| is_run(field));
+        let units_of_runs = runs.filter_map(|&(_, column)| unit_of(column)).collect_vec();
+        let all = columns.iter().map(|&(field, column)| {
+            let unit_column = unit_of(column);
+            let has_unit_of_run = field.is_some()
+                && !is_run(field)
+                && unit_column.is_some_and(|it| units_of_runs.contains(&it));
+            Self { field, column, unit_column, has_unit_of_run }
         });
         let all = all.collect_vec();
         all.iter().filter_map(|it| it.unit_column).for_each(|it| table.take(it));
@@ -92,7 +98,11 @@ impl TimeColumn {
         let center = reader.table.cell(row, Field::Machine).filter(|_| !center_units.is_empty());
         let unit = center.and_then(|(_, it)| center_units.get(it.to_string().trim()));
         let bare = Measure { unit: *unit.unwrap_or(bare_unit), ..Measure::default() };
-        let measure = header.measure.or(in_row.unwrap_or(Some(bare))?);
+        let measure = header.measure.or(match in_row.unwrap_or(Some(bare))? {
+            Measure { basis: Basis::Rate, .. } if self.has_unit_of_run => bare,
+            it if self.has_unit_of_run => Measure { basis: Basis::Unstated, ..it },
+            it => it,
+        });
         if cell.as_str().is_some_and(|it| it.matches(':').count() == 1) {
             reader.context.remarks.note("A time such as 1:30 was read as hours and minutes.");
         }
@@ -123,6 +133,10 @@ impl TimeColumn {
     }
 }
 
+fn is_run(field: Option<Field>) -> bool {
+    matches!(field, Some(Field::Duration | Field::TimePerUnit | Field::Rate))
+}
+
 /// The times of one row of a table that has a row for each operation.
 #[derive(Default)]
 pub struct StepTimes {
@@ -149,8 +163,7 @@ impl StepTimes {
             let Some((time, basis)) = column.read(reader, row, row.get(column.column)) else {
                 continue;
             };
-            let is_work =
-                matches!(column.field, Some(Field::Duration | Field::TimePerUnit | Field::Rate));
+            let is_work = is_run(column.field);
             let basis = match (basis, column.field, base) {
                 (Basis::Unstated, ..) if is_fixed => Basis::Lot,
                 (Basis::Unstated | Basis::Pieces(1.0), _, Some(base)) if is_work => {

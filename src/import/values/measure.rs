@@ -85,13 +85,16 @@ impl Measure {
         let unit = (0..words.len()).find_map(unit_at);
         let basis_after = |per: usize| {
             let next = words.get(per + 1)?;
+            // "1,000" comes as two words.
+            let is_group = |it: &&String| it.len() == 3 && it.bytes().all(|it| it.is_ascii_digit());
+            let number = format!("{next}{}", words[per + 2..].iter().take_while(is_group).join(""));
             let is_time = unit.is_some() || words[..per].iter().any(|it| is_among(it, TIMES));
             let is_count = words[..per]
                 .last()
                 .is_some_and(|it| is_among(it, PIECES) || it == "output" || it == "rate");
             match (
                 units::named(next),
-                next.parse::<f64>().ok().filter(|&it| it >= 1.0 && it.is_finite()),
+                number.parse::<f64>().ok().filter(|&it| it >= 1.0 && it.is_finite()),
             ) {
                 (Some(per_unit), _) => is_count.then_some((Some(per_unit), Basis::Rate)),
                 (_, Some(count)) => is_time.then_some((unit, Basis::Pieces(count))),

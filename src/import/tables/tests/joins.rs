@@ -15,10 +15,12 @@ pub const PLANT_TABLES: [(&str, &str); 9] = [
     ("d.csv", "Calendar,Days,From,To\nLong,Mon-Fri,06:00,22:00\nShort,Mon Tue,8:00 AM,12:00"),
     ("e.csv", "Date,Holiday\n2027-03-26,Good Friday"),
     ("paint setups.csv", "From (min),Gear,Hub\nGear,0,10\nHub,20,0"),
-    ("g.csv", "Material,On hand\nBar,5\nBar,1"),
+    ("g.csv", "Material,On hand\nBar,5\nbar,1"),
     ("h.csv", "Material,Receipt date,Quantity\nBar,2027-03-16,10"),
     ("i.csv", "Item,Component,Quantity per\nGear,Bar,2"),
 ];
+
+const ONE_STEP: (&str, &str) = ("a.csv", "Order,Machine,Time (min)\nA,Saw,600");
 
 fn join(tables: &[(&str, &str)], hints: Hints) -> Result<Reading, String> {
     let files: Vec<_> =
@@ -147,6 +149,33 @@ fn the_progress_of_a_step_is_not_that_of_its_order() {
     assert_eq!(problem["pins"][0]["quantityDone"], 5.0);
 }
 
+#[test]
+fn an_orders_quantity_done_counts_for_its_own_steps() {
+    let orders = ("a.csv", "Order,Qty,Qty done\n1,30,20\n2,5,5");
+    let steps = ("b.csv", "Order,Step,Machine,Time (min/pc)\n1,10,Saw,3\n1,20,Mill,3\n2,10,Saw,1");
+    let problem = join(&[orders, steps], Hints::default()).unwrap().problem;
+    assert_eq!((problem.jobs.len(), problem.pins[0].quantity_done), (1, Some(20.0)));
+    assert!((first_times(&problem)[1][1] - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn an_order_for_a_component_adds_to_its_stock() {
+    let tables = [
+        ("a.csv", "Order,Item,Qty,Machine,Time (min/pc)\n1,Shaft,1,Saw,5\n2,Gearbox,1,Bench,5"),
+        ("b.csv", "Material,On hand\nBar,1\nShaft,0"),
+        ("c.csv", "Order,Component,Quantity per\n1,Bar,1\n2,Shaft,1"),
+    ];
+    let problem = join(&tables, Hints::default()).unwrap().problem;
+    assert_eq!(problem.jobs[0].plans[0].operations[0].produces[0].material, "Shaft");
+}
+
+#[test]
+fn hours_that_cannot_be_read_get_a_warning() {
+    let centers = ("b.csv", "Work center,Calendar\nSaw,Mon-Fri 6-44");
+    let warnings = join(&[ONE_STEP, centers], Hints::default()).unwrap().warnings;
+    assert!(warnings[0].starts_with(r#"The calendar of "Saw" was read as a name"#), "{warnings:?}");
+}
+
 /// Each step's setup and time for one piece, of the first part or else the first job.
 fn first_times(problem: &crate::proto::Problem) -> Vec<[f64; 2]> {
     let plans = problem.parts.first().map_or(&problem.jobs[0].plans, |it| &it.plans);
@@ -183,7 +212,52 @@ fn dates_that_may_be_due_dates_are_read_as_days_or_named() {
     let read = |orders| join(&[("a.csv", orders), steps], Hints::default()).unwrap();
     let due = |orders| as_json(read(orders))["jobs"][0]["due"]["time"].clone();
     assert_eq!(due("Order,Item,DueDate\n1,Gear,3/18/2027 12:00:00 AM"), "2027-03-19T00:00:00Z");
+    assert_eq!(due("Order,Item,Liefertermin\n1,Gear,18.03.2027 00:00:00"), "2027-03-19T00:00:00Z");
     assert_eq!(due("Order,Item,DueDate\n1,Gear,2027-03-18 00:00"), "2027-03-18T00:00:00Z");
     let warnings = read("Order,Item,Qty,Wanted\n1,Gear,1,2027-03-18").warnings;
     assert!(warnings[0].starts_with(r#""Wanted" of "a.csv" may matter"#), "{warnings:?}");
+}
+
+#[test]
+fn a_base_quantity_counts_with_a_column_for_each_machine() {
+    let orders = ("a.csv", "Order,Item,Qty\n1,Gear,200");
+    let steps = ("b.csv", "Item,Qty,Saw (min),Mill (min)\nGear,100,50,80");
+    let problem = join(&[orders, steps], Hints::default()).unwrap().problem;
+    assert_eq!(first_times(&problem), [[0.0, 0.5], [0.0, 0.8]]);
+}
+
+#[test]
+fn a_shift_whose_days_are_unclear_is_a_question() {
+    for (shifts, expected) in [
+        ("Days,Start,End\nMon-Fri,06:00,12:00\n,12:30,14:30", "row 3, column A"),
+        ("Start,End,Mon,Tue\n06:00,14:00,?,x", "neither yes nor no"),
+    ] {
+        let error = join(&[ONE_STEP, ("b.csv", shifts)], Hints::default()).err().expect(shifts);
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn a_date_in_the_name_of_a_table_of_setups_is_no_machine() {
+    let steps = "Order,Machine,Time (min),Family\nA,10,5,Red\nA,20,5,Red\nB,10,5,Blue";
+    let setups = ("setups_20270310.csv", "From,To,Setup (min)\nRed,Blue,30");
+    let problem = join(&[("a.csv", steps), setups], Hints::default()).unwrap().problem;
+    let tables: Vec<_> = problem.machines.iter().map(|it| &it.setup_table).collect();
+    assert_eq!(tables, ["setups", "setups"]);
+}
+
+#[test]
+fn a_flag_replaces_a_tables_shifts_however_that_spells_the_machine() {
+    let shifts = ("b.csv", "Machine,Days,Start,End\nSAW,Mon-Fri,06:00,22:00");
+    let hints = Hints { shifts: vec!["Saw=Mon-Fri 06:00-10:00".into()], ..Hints::default() };
+    let problem = join(&[ONE_STEP, shifts], hints).unwrap().problem;
+    let ends: Vec<_> = problem.calendars[0].shifts.iter().map(|it| &it.end).collect();
+    assert_eq!(ends, ["10:00"]);
+}
+
+#[test]
+fn a_last_holiday_is_no_total() {
+    let days = ("b.csv", "Holiday,Date\nGood Friday,2027-03-26\nTotal shutdown,2027-03-30");
+    let problem = join(&[ONE_STEP, days], Hints::default()).unwrap().problem;
+    assert_eq!(problem.machines[0].downtime.len(), 2);
 }
