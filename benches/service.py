@@ -102,6 +102,7 @@ def load() -> bool:
             outcomes = Counter(solve.result() for solve in solves)
             print(f"{dict(outcomes)}; slowest health check {slowest * 1e3:.0f} ms")
             meets_targets &= slowest < 0.1 and set(outcomes) <= {"checked", "RESOURCE_EXHAUSTED"}
+            meets_targets &= outcomes["checked"] > 0
     print(f"resident MB at first, and after each round: {memory}")
     return meets_targets and memory[-1] < 1.1 * memory[ROUNDS // 2]
 

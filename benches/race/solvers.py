@@ -64,12 +64,9 @@ def peak_megabytes(child: subprocess.Popen[bytes]) -> float:
 
 
 def peer(path: Path, seconds: float, threads: int, seed: int) -> float | None:
-    """CP-SAT's objective, or None if it cannot model the problem or takes too long to."""
+    """CP-SAT's objective, or None if it cannot model the problem."""
     command = [sys.executable, *map(str, (HERE / "cpsat.py", path, seconds, threads, seed))]
-    try:
-        printed = subprocess.check_output(command, timeout=seconds + PEER_GRACE_SECONDS)
-    except subprocess.TimeoutExpired:
-        return None
+    printed = subprocess.check_output(command, timeout=seconds + PEER_GRACE_SECONDS)
     objective: float | None = json.loads(printed)["objective"]
     return objective
 

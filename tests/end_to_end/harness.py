@@ -54,6 +54,11 @@ def http_get(url):
         return error.code, error.read().decode()
 
 
+def frame(message, is_compressed=False):
+    """A message as gRPC, gRPC-Web and Connect put it in a stream."""
+    return bytes([is_compressed]) + len(message).to_bytes(4) + message
+
+
 def json_stream(text):
     """The JSON values that grpcurl prints one after another."""
     values, decoder = [], json.JSONDecoder()

@@ -21,6 +21,7 @@ METHODS = {
 
 # This example's optimum is above its lower bound, so only a stopping rule ends a search.
 JOB_SHOP = "sasm-jssp3"
+BRIEF = {"seed": 1, "max_generations": 1}
 ENDLESS = {"seed": 1, "max_generations": 2**31, "threads": 1}
 
 

@@ -11,7 +11,7 @@ import pytest
 from harness import BINARY, Server, eventually, make_certificates, run, succeed
 
 LIST_EXAMPLES = "shopwright.v1.SchedulerService/ListExamples"
-SOLVE = (BINARY, "solve", "--example", "sasm-jssp2", "--server")
+SOLVE = (BINARY, "solve", "--example", "sasm-jssp2", "--seed=1", "--max-generations=5", "--server")
 
 
 def status(server, method, token=None):

@@ -14,7 +14,7 @@ SOLVE = "shopwright.v1.SchedulerService/Solve"
 
 
 def test_grpcurl_streams_a_solve_with_no_proto_file(server):
-    request = '{"example": "sasm-jssp2"}'
+    request = '{"example": "sasm-jssp2", "options": {"seed": 1, "maxGenerations": 5}}'
     first, *middle, last = json_stream(
         succeed("grpcurl", "-plaintext", "-d", request, server.address, SOLVE)
     )

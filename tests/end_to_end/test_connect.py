@@ -11,17 +11,13 @@ import grpc
 import pytest
 from databases import Sqlite
 from google.rpc.error_details_pb2 import BadRequest
-from harness import TIMEOUT, Server, json_stream, succeed
-from replica import METHODS, Replica, job_shop, path_of, request_for
+from harness import TIMEOUT, Server, frame, json_stream, succeed
+from replica import BRIEF, METHODS, Replica, job_shop, path_of, request_for
 
 PLANNER = {"Solve", "CreateRun", "PauseRun", "ResumeRun", "StepRun", "UpdateRun", "StopRun"}
 PLANNER |= {"PublishRun", "PromiseDate", "CreateStudy", "StopStudy"}
 ADMIN = {"DeleteRun", "DeletePlant", "DeleteStudy"}
-BRIEF = {"seed": 1, "max_generations": 1}
-
-
-def frame(message):
-    return b"\0" + len(message).to_bytes(4) + message
+SEEDED = {"seed": 1, "maxGenerations": 5}
 
 
 def frames(response):
@@ -192,7 +188,7 @@ def test_a_stream_ends_with_an_envelope(server):
         assert response.status == 200
         return [(flag, json.loads(message)) for flag, message in frames(response)]
 
-    *_, (flag, last), end = solve({"example": "sasm-jssp2"})
+    *_, (flag, last), end = solve({"example": "sasm-jssp2", "options": SEEDED})
     assert (flag, last["finished"]["solution"]["objective"], end) == (0, 444, (2, {}))
     ((flag, end),) = solve({"example": "none"})
     assert (flag, end["error"]["code"]) == (2, "invalid_argument")
@@ -202,9 +198,12 @@ def test_curl_and_buf_curl_need_no_proto_file(server):
     curl = ["curl", "--silent", "--fail", "--compressed", "--json"]
     examples = json.loads(succeed(*curl, "{}", server.url + path_of("ListExamples")))["examples"]
     assert "bagchi" in [example["name"] for example in examples]
-    buf = ["buf", "curl", "--http2-prior-knowledge", "--data", '{"example": "sasm-jssp2"}']
-    assert json.loads(succeed(*buf, server.url + path_of("ValidateProblem")))["size"]["jobs"] == 6
-    *_, last = json_stream(succeed(*buf, server.url + path_of("Solve")))
+    buf = ["buf", "curl", "--http2-prior-knowledge", "--data"]
+    request = {"example": "sasm-jssp2"}
+    validated = succeed(*buf, json.dumps(request), server.url + path_of("ValidateProblem"))
+    assert json.loads(validated)["size"]["jobs"] == 6
+    request["options"] = SEEDED
+    *_, last = json_stream(succeed(*buf, json.dumps(request), server.url + path_of("Solve")))
     assert last["finished"]["solution"]["objective"] == 444
 
 

@@ -18,9 +18,7 @@ from database_faults import (
 from databases import Postgres, PostgresServer, Sqlite
 from harness import BINARY, ROOT, TIMEOUT, eventually, free_port, http_get, make_certificates, run
 from proxies import Relay, is_listening
-from replica import JOB_SHOP, Replica, job_shop, state
-
-BRIEF = {"seed": 1, "max_generations": 1}
+from replica import BRIEF, JOB_SHOP, Replica, job_shop, state
 
 
 @pytest.mark.parametrize("scenario", FAULTS)

@@ -6,12 +6,12 @@ compared, because they hold times, seeds and ids.
 
 import os
 import re
-import socket
 import subprocess
 from contextlib import ExitStack
 
 import pytest
 from harness import BINARY, ROOT, eventually, succeed
+from proxies import is_listening
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BUILD_SECONDS = 1800
@@ -27,11 +27,6 @@ def commands(page):
         for entry in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
             command, *shown = entry.splitlines()
             yield command, [line for line in shown if line.startswith("  ")]
-
-
-def is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)

@@ -169,14 +169,15 @@ def test_deleting_a_run_frees_its_thread_and_leaves_nothing(database):
 
 
 def test_retention_removes_only_what_has_ended(database):
-    with Replica(database, runs_retention="1s") as replica:
-        replica.create({"max_generations": 1})
+    with Replica(database) as replica:
+        replica.wait_for_end(replica.create({"max_generations": 1}))
         variants = [{"options": {"algorithm": "spt"}}]
         replica.wait_for_study_end(
             replica.call(
                 "CreateStudy", problems=[{"example": JOB_SHOP}], variants=variants
             ).study.id
         )
+    with Replica(database, runs_retention="1s") as replica:
         still_open = replica.create()
         eventually(lambda: [run.id for run in replica.call("ListRuns").runs] == [still_open])
         replica.call("StopRun", id=still_open)

@@ -4,10 +4,9 @@ import grpc
 import pytest
 from google.protobuf.json_format import ParseDict
 from harness import ROOT, eventually
-from replica import JOB_SHOP, Replica, job_shop, state
+from replica import BRIEF, JOB_SHOP, Replica, job_shop, state
 from shopwright.v1 import scheduler_service_pb2 as api
 
-BRIEF = {"seed": 1, "max_generations": 1}
 UNKNOWN_FIELD = bytes([0xB8, 0x3E, 1])  # Field 999, with the value 1.
 # What release 0.1.0 takes from the queue.
 TAKEN_BY_FIRST_RELEASE = "SELECT count(*) FROM runs WHERE finished_at IS NULL AND state = 'queued'"

@@ -12,17 +12,13 @@ import pytest
 from google.protobuf.json_format import ParseDict
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
-from harness import BINARY, TIMEOUT, Server, eventually, free_port, http_get, succeed
+from harness import BINARY, TIMEOUT, Server, eventually, frame, free_port, http_get, succeed
 from proxies import nginx
 from replica import job_shop
 from shopwright.v1 import scheduler_service_pb2 as api
 from shopwright.v1.scheduler_service_pb2_grpc import SchedulerServiceStub
 
 SERVICE = "/shopwright.v1.SchedulerService"
-
-
-def frame(message, is_compressed=False):
-    return bytes([is_compressed]) + len(message).to_bytes(4) + message
 
 
 def post(server, method, body, **headers):
@@ -112,12 +108,16 @@ def test_a_call_that_times_out_counts_as_a_server_error():
         assert headers["grpc-status"] == "4"
         eventually(lambda: expired() == 1)
 
-        # A real client has a timer too, which may go off first.
-        never = queue.SimpleQueue()
-        with pytest.raises(grpc.RpcError):
-            channel.stream_unary(f"{SERVICE}/ValidateProblem")(iter(never.get, None), timeout=1)
-        never.put(None)
-        eventually(lambda: expired() == 2)
+        # A real client has a timer too, which may go off first. A call that reaches a busy server
+        # late counts as cancelled, so it is repeated.
+        def is_counted():
+            never = queue.SimpleQueue()
+            with pytest.raises(grpc.RpcError):
+                channel.stream_unary(f"{SERVICE}/ValidateProblem")(iter(never.get, None), timeout=1)
+            never.put(None)
+            return expired() >= 2
+
+        eventually(is_counted)
 
 
 def test_a_health_watch_ends_with_a_status_at_shutdown():
