@@ -10,7 +10,7 @@ use std::{
 
 use super::{Lineage, Replan, Scenario, changes::cost_of_moving, comparison, replan};
 use crate::{
-    error::{Error, Fault, Faults, Reason, Result},
+    error::{Error, Fault, Faults, Reason, Result, quoted},
     model::*,
     proto::{self, Limits, ViolationKind, change::Kind, time},
     search::Pusher,
@@ -128,8 +128,10 @@ impl Enquiry {
         let Replan { mut problem, lineage, warnings, .. } = with_job;
         let completion =
             model.clock.ticks(outcome.completion).map(|it| time::moment(&model.clock, it));
-        for job in problem.jobs.last_mut().into_iter().chain([&mut job]) {
-            (job.deadline, job.due) = (completion, job.due.or(completion));
+        if let Some(added) = problem.jobs.last_mut() {
+            (added.deadline, added.due) = (completion, added.due.or(completion));
+            // It keeps any plans that it has copied, since a replan might copy another order's.
+            job = proto::Job { release: job.release, ..added.clone() };
         }
         let rows = proto::Schedule { operations: changed_rows(in_force.as_ref(), &asked) };
         changes.changes.extend(
@@ -216,10 +218,19 @@ fn job_of(parent: &Scenario, request: &proto::PromiseDateRequest) -> Result<prot
             "the promise sets it; leave it out",
         ));
     }
+    let kinds = request.changes.iter().flat_map(|it| &it.changes).filter_map(|it| it.kind.as_ref());
+    // The changes that take the order add it while cancelled and finished jobs are still there.
+    let is_taken = |id: &String| {
+        parent.problem.jobs.iter().any(|it| it.id == *id)
+            || kinds.clone().any(|it| matches!(it, Kind::AddJob(added) if added.id == *id))
+    };
+    let replaces_jobs = kinds.clone().any(|it| matches!(it, Kind::ImportFiles(_)));
     if job.id.is_empty() {
         let mut ids = ["new".into()].into_iter().chain((2..).map(|number| format!("new {number}")));
-        job.id =
-            ids.find(|id| parent.problem.jobs.iter().all(|it| it.id != *id)).unwrap_or_default();
+        job.id = ids.find(|id| !is_taken(id)).unwrap_or_default();
+    } else if is_taken(&job.id) && !replaces_jobs {
+        let description = format!("there is a job {} already; give another id", quoted(&job.id));
+        return Err(Fault::new("job.id", Reason::RepeatedId, description));
     }
     Ok(job)
 }

@@ -66,7 +66,11 @@ impl Draft<'_> {
 
     pub fn add_twin(&mut self, twin: &proto::Twin) -> Result<String, Fault> {
         let model = self.machines_named("machine", &twin.machine)?.pop().unwrap_or_default();
-        let is_alone = self.problem.machines[model].work_center.is_empty();
+        let proto::Machine { id, work_center, .. } = &mut self.problem.machines[model];
+        if work_center == id {
+            work_center.clear();
+        }
+        let is_alone = work_center.is_empty();
         if is_alone {
             self.make_work_center(model, &twin.id);
         }

@@ -30,7 +30,14 @@ impl Draft<'_> {
                 self.work[job].rows.iter().find(|it| it.planned.lot.max(1) == row.lot.max(1));
             if let Some(of_lot) = of_lot.filter(|_| row.plan.is_empty()) {
                 row.plan.clone_from(&of_lot.planned.plan);
+            } else if row.plan.is_empty() {
+                let given = &self.problem.jobs[job];
+                let part = self.problem.parts.iter().find(|it| it.id == given.part);
+                if let [only] = &part.map_or(&given.plans, |it| &it.plans)[..] {
+                    row.plan = proto::id_or_position(&only.id, 0).into_owned();
+                }
             }
+            self.wishes.overrule_moves(&row);
             self.wishes.rows.0.push((format!("{}.{field}", self.path), row));
         }
         Ok(format!("Placed or moved {}.", count(rows.operations.len() as u32, "operation")))

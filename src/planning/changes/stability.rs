@@ -22,8 +22,8 @@ impl Draft<'_> {
         (self.problem.objective, self.problem.secondary_objective) = (first, secondary);
         let [first, secondary] =
             [first, secondary].map(|it| it.filter(|it| *it != Objective::default()));
-        if move_cost.is_none() && first.is_some_and(|it| it != with_moves(it, Objective::default()))
-        {
+        let weighs_moves = |it: Objective| it != with_moves(it, Objective::default());
+        if move_cost.is_none() && [first, secondary].into_iter().flatten().any(weighs_moves) {
             return Ok(());
         }
         // Once the objective is set, its defaults no longer apply.

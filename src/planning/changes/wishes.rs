@@ -24,6 +24,11 @@ pub struct Wishes {
 }
 
 impl Wishes {
+    /// A row overrules the earlier moves of its operation.
+    pub fn overrule_moves(&mut self, row: &proto::ScheduledOperation) {
+        self.places.iter_mut().for_each(|it| it.is_move &= it.pin.key() != row.key());
+    }
+
     /// The ids of the machines that work is to be placed on.
     pub fn machines_mut(&mut self) -> impl Iterator<Item = &mut String> {
         self.places.iter_mut().map(|it| &mut it.pin.machine).chain(self.rows.machines_mut())
@@ -71,6 +76,7 @@ impl Draft<'_> {
         if given.mode != 0 || !given.resources.is_empty() {
             (wish.pin.mode, wish.pin.resources) = (given.mode, given.resources.clone());
         }
+        self.wishes.places.retain(|it| it.pin.key() != wish.pin.key());
         self.work[job].set_pin(row, Some(wish.pin));
         Ok(sentence)
     }

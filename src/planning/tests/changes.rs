@@ -237,6 +237,8 @@ fn a_change_builds_on_those_before_it() {
     let mill_of_c = json!({"job": "c", "operation": "mill"});
     let (pin, unpin) = (json!({"pin": mill_of_c}), json!({"unpin": mill_of_c}));
     let moved = json!({"move": {"job": "c", "operation": "mill", "start": at(12)}});
+    let pin_at_14 = json!({"pin": {"job": "c", "operation": "mill", "start": at(14)}});
+    let row = |job, operation, machine, start, end| json!({"job": job, "operation": operation, "machine": machine, "start": start, "end": end});
     for (now, changes, expected) in [
         (
             7,
@@ -253,6 +255,20 @@ fn a_change_builds_on_those_before_it() {
                 report("b", "mill", json!({"quantityDone": 15}))[0],
             ]),
             "b 2-4* 6-9*, c 4-6* 10-14",
+        ),
+        (0, json!([moved, pin_at_14]), "a 0-2 2-6, b 2-4 6-10, c 4-6 14-18*"),
+        (
+            0,
+            json!([moved, {"setRows": {"operations": [row("c", "mill", "mill", 14, 18)]}}]),
+            "a 0-2 2-6, b 2-4 6-10, c 4-6 14-18",
+        ),
+        (
+            0,
+            json!([
+                {"addJob": {"id": "d", "part": "shaft", "quantity": 5}},
+                {"setRows": {"operations": [row("d", "cut", "saw", 30, 32), row("d", "mill", "mill", 32, 34)]}},
+            ]),
+            "a 0-2 2-6, b 2-4 6-10, c 4-6 10-14, d 30-32 32-34",
         ),
         (0, json!([pin, unpin]), "a 0-2 2-6, b 2-4 6-10, c 4-6 10-14"),
         (0, json!([pin, moved, unpin]), "a 0-2 2-6, b 2-4 6-10, c 4-6 12-16"),
@@ -499,4 +515,49 @@ fn a_promise_uses_the_slack_of_other_jobs_and_no_more() {
     };
     assert_eq!(promise(5), (12.0, 4.0, vec![("c".into(), 2.0)], 0.0));
     assert_eq!(promise(10), (18.0, 6.0, vec![], 0.0));
+}
+
+#[test]
+fn a_promise_takes_an_id_with_which_the_order_can_be_added() {
+    let job = json!({"part": "shaft", "quantity": 5});
+    let (first, _) = promised(&shop(), &parse(json!({"job": job}))).unwrap();
+    let request =
+        proto::PromiseDateRequest { changes: first.changes, ..parse(json!({"job": job})) };
+    assert_eq!(promised(&shop(), &request).unwrap().0.operations[0].job, "new 2");
+
+    let again =
+        json!({"job": {"id": "c", "part": "shaft"}, "changes": {"changes": [{"cancelJob": "c"}]}});
+    let error = promised(&shop(), &parse(again)).err().unwrap().to_string();
+    assert!(error.contains(r#"there is a job "c" already"#), "{error}");
+}
+
+#[test]
+fn an_order_is_taken_with_the_plans_that_were_promised() {
+    let order = |id, duration, release| {
+        let step = json!({"family": "P", "modes": [{"machine": "saw", "duration": duration}]});
+        json!({"id": id, "release": at(release), "plans": [{"operations": [step]}]})
+    };
+    let jobs = [order("open", 5, 100), order("done", 50, 0)];
+    let parent = solved(parse(json!({"machines": [{"id": "saw"}], "jobs": jobs}))).unwrap();
+    let request = parse(json!({"job": {"part": "P"}, "changes": {"now": at(60)}}));
+    let (promise, taken) = promised(&parent, &request).unwrap();
+    assert_eq!((promise.completion, &*times(&taken)), (65.0, "open 100-105, new 60-65"));
+}
+
+#[test]
+fn the_parents_own_weights_for_moves_stay_in_its_secondary_objective() {
+    let mut parent = shop();
+    parent.problem.objective = Some(parse(json!({"lateJobs": 1})));
+    parent.problem.secondary_objective = Some(parse(json!({"totalDeviation": 1})));
+    let weights = |it: &Scenario| (it.problem.objective, it.problem.secondary_objective);
+    assert_eq!(weights(&after(&parent, 1, json!([]))), weights(&parent));
+}
+
+#[test]
+fn a_machine_that_is_its_own_work_center_can_have_a_twin() {
+    let mut parent = shop();
+    parent.problem.machines[1].work_center = "mill".into();
+    let next = after(&parent, 0, json!([{"addTwin": {"machine": "mill"}}]));
+    let ids = next.problem.machines.iter().map(|it| &*it.id).collect_vec();
+    assert_eq!(ids, ["saw", "mill 1", "mill 2"]);
 }
