@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-/// Time to end the last generation and tidy: twice what a free core needs.
-const WIND_DOWN_PER_OPERATION: Duration = Duration::from_micros(10);
+use crate::search::WIND_DOWN_PER_OPERATION;
+
 /// Time to check, encode and send one solution: twice what a free core needs.
 const DELIVERY_PER_OPERATION: Duration = Duration::from_micros(12);
 /// On a slow or busy machine, delivery is delayed as validation was.

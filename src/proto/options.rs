@@ -78,8 +78,9 @@ impl ValidOptions {
         self.info.accept(problem)?;
         self.check_population_size(problem.operation_count(), limits)?;
         let parameters = self.info.in_effect(&self.given, problem);
+        let stopping = self.options.stopping.with_time_to_wind_down(problem.operation_count());
         Ok(ResolvedOptions {
-            options: Options { parameters: (&parameters).into(), ..self.options },
+            options: Options { parameters: (&parameters).into(), stopping, ..self.options },
             parameters,
         })
     }

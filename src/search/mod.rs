@@ -51,6 +51,8 @@ pub use rules::{BestRule, Rule};
 pub use sequence::Scheme;
 
 pub use statistics::Progress;
+#[cfg(feature = "server")]
+pub use stopping::WIND_DOWN_PER_OPERATION;
 pub use stopping::{StopReason, StoppingRule};
 pub use support::Obstacle;
 

@@ -7,6 +7,10 @@ use crate::model::{Score, Ticks};
 
 /// The time limit of a search that is given no limit of time or generations.
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
+/// Time to end the last generation and tidy: twice what a free core needs.
+pub const WIND_DOWN_PER_OPERATION: Duration = Duration::from_micros(10);
+/// This much of the wind-down may follow the time limit, so most searches use all their time.
+const MAX_OVERRUN: Duration = Duration::from_millis(200);
 
 /// The first rule that is met ends the search.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +42,12 @@ pub enum StopReason {
 }
 
 impl StoppingRule {
+    /// Shortens the time limit of a large problem by up to a tenth, so that its result is on time.
+    pub fn with_time_to_wind_down(self, operations: usize) -> Self {
+        let needed = (WIND_DOWN_PER_OPERATION * operations as u32).saturating_sub(MAX_OVERRUN);
+        Self { time_limit: self.time_limit.map(|limit| limit - needed.min(limit / 10)), ..self }
+    }
+
     pub fn reason(
         &self,
         progress: &Progress,
@@ -117,4 +127,16 @@ impl StoppingRule {
         let applies = !self.has_limit() && self.default_max_generations.is_none();
         self.max_stalled_generations.or(applies.then_some(default))
     }
+}
+
+#[test]
+fn only_a_large_problem_stops_before_its_time_limit() {
+    let millis = |limit, operations| {
+        let time_limit = Some(Duration::from_millis(limit));
+        let rule = StoppingRule { time_limit, ..Default::default() };
+        rule.with_time_to_wind_down(operations).time_limit.unwrap().as_millis()
+    };
+    assert_eq!(millis(10_000, 20_000), 10_000);
+    assert_eq!(millis(10_000, 100_000), 9200);
+    assert_eq!(millis(1000, 100_000), 900);
 }
