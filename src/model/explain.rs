@@ -178,10 +178,15 @@ impl<'a> Explainer<'a> {
         };
         let run = activity(Phase::Run);
         let staffed = run.resources.iter().find(|&&it| !problem.resources[it].staffing.is_empty());
+        let fits_sooner = may_be_held
+            && run
+                .hours
+                .fit(account.reached, mode.duration.max(1), true)
+                .is_some_and(|it| it.start < start);
         let other_wait = match staffed {
             _ if waits_for_others => Cause::Held,
             // For uninterrupted work, a window that is too short counts as closed time.
-            _ if uninterrupted => Cause::Closed,
+            _ if uninterrupted && !fits_sooner => Cause::Closed,
             Some(&resource) if !may_be_held => Cause::Resource(resource),
             _ => Cause::Held,
         };

@@ -78,6 +78,16 @@ impl Problem {
         fixed
     }
 
+    /// By job: when the last of its pins is over, with the delay after it. `None` if it has no pin.
+    pub fn ends_of_pins(&self) -> Vec<Option<Ticks>> {
+        let mut ends = vec![None; self.jobs.len()];
+        for Pin { placement, .. } in &self.pins {
+            let end = &mut ends[self.job_of(placement.operation)];
+            *end = Some(self.ready_after(placement)).max(*end);
+        }
+        ends
+    }
+
     /// By job: true if a pin, a first part or a setup under way tells one of its lots from the others.
     pub fn jobs_with_reports(&self) -> Vec<bool> {
         let mut has_reports = vec![false; self.jobs.len()];

@@ -40,7 +40,7 @@ pub fn all(problem: &Problem, paths: &Paths) -> Vec<Bottleneck> {
         let is_confined = |operation: OperationId| {
             let mut modes = problem.modes_of(operation).iter();
             modes.all(|mode| {
-                mode.duration > 0
+                problem.machine_time(mode) > 0
                     && !problem.machines[mode.machine].is_unlimited
                     && group.binary_search(&mode.machine).is_ok()
             })

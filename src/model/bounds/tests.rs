@@ -54,3 +54,14 @@ fn jobs_that_compete_for_a_bottleneck_cannot_all_be_on_time() {
     let stopped = bound(json!({"machines": [{"id": "a", "downtime": downtime}]}), &jobs);
     assert!((38.5..=40.0).contains(&stopped), "{stopped}");
 }
+
+#[test]
+fn the_setups_of_tiny_lots_on_a_batch_machine_may_come_before_a_large_lot_is_released() {
+    let plant = json!({
+        "machines": [{"id": "oven", "batchCapacity": 5000, "setupTable": "t"}],
+        "setupTables": [{"id": "t", "rules": [{"duration": 10}]}],
+    });
+    let large = json!({"quantity": 5000, "release": {"offset": 100}});
+    let jobs = [json!({}), json!({}), large].map(|fields| (on("oven", 1), fields));
+    assert_eq!(bound(plant, &jobs), 101.0);
+}

@@ -1,6 +1,6 @@
 //! What a downtime that has begun does to the work that was planned in it.
 
-use super::draft::{Draft, News, Work};
+use super::draft::{Draft, News};
 use crate::{error::Faults, model::calendars::Window, planning::Scenario, proto};
 
 impl Draft<'_> {
@@ -49,22 +49,28 @@ impl Draft<'_> {
         downtime: Window,
     ) -> Result<(), Faults> {
         let passed = downtime.within(Window { start: self.former_now, end: self.now });
-        let is_report = |it: &proto::Pin| it.quantity_done.is_some() && !it.rest_may_move;
-        if passed.length() <= 0 || !parent.problem.pins.iter().any(is_report) {
+        let is_report = |it: &&proto::Pin| it.quantity_done.is_some() && !it.rest_may_move;
+        let has_stood = |report: &&proto::Pin| {
+            let rows = self.work.get(&report.job).into_iter().flat_map(|it| &it.rows);
+            let mut rest = (rows.skip_while(|it| it.planned.key() != report.key()))
+                .take_while(|it| it.planned.lot.max(1) == report.lot.max(1));
+            let is_held = (rest.clone().next())
+                .is_some_and(|it| is_hit(&it.planned) && it.window.within(passed).length() > 0);
+            // News of this step or a later one overrules what is assumed here.
+            is_held && rest.all(|it| !matches!(it.news, News::Begun | News::Running))
+        };
+        if passed.length() <= 0
+            || !parent.problem.pins.iter().filter(is_report).any(|it| has_stood(&it))
+        {
             return Ok(());
         }
         let before = self.advanced_pins(parent, passed.start)?;
         let after = self.advanced_pins(parent, passed.end)?;
-        for (before, after) in before.iter().zip(after).filter(|(it, _)| is_report(it)) {
-            let Some(Work { rows, pins, .. }) = self.work.get_mut(&before.job) else { continue };
-            let rest = rows.iter().skip_while(|it| it.planned.key() != before.key());
-            let rest = rest.take_while(|it| it.planned.lot.max(1) == before.lot.max(1));
-            let has_stood = (rest.clone().next())
-                .is_some_and(|it| is_hit(&it.planned) && it.window.within(passed).length() > 0);
-            // News of this step or a later one overrules what is assumed here.
-            let is_assumed = rest.clone().all(|it| !matches!(it.news, News::Begun | News::Running));
-            let pin = pins.iter_mut().find(|it| it.key() == before.key());
-            let Some(pin) = pin.filter(|_| has_stood && is_assumed) else { continue };
+        let held: Vec<_> =
+            before.iter().zip(after).filter(|(it, _)| is_report(it) && has_stood(it)).collect();
+        for (before, after) in held {
+            let mut pins = self.work[&before.job].pins.iter_mut();
+            let Some(pin) = pins.find(|it| it.key() == before.key()) else { continue };
             let done = match (before.quantity_done, after.quantity_done, pin.quantity_done) {
                 (Some(before), Some(after), Some(now)) => (now - (after - before)).max(0.0),
                 (Some(before), ..) if passed.end == self.now => before,

@@ -39,8 +39,9 @@ impl Draft<'_> {
         source = proto::prepare_replan(source, Some(expected), now, self.limits)
             .map_err(|faults| self.traced(faults))?;
         source.baseline = None;
-        let problem = proto::model_with_ample_stock(&mut source, None, self.limits)
-            .map_err(|faults| self.traced(faults))?;
+        let problem =
+            proto::model_with_ample_stock(&mut source, |it| proto::validate(it, self.limits))
+                .map_err(|faults| self.traced(faults))?;
         free_rests(&mut source.pins, &problem, &interrupted);
         let is_dropped = jobs_to_drop(&problem, &is_cancelled)?;
         self.carry_stock_forward(&mut source, &problem, &is_dropped);

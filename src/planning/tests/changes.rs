@@ -3,63 +3,19 @@
 use itertools::Itertools;
 use serde_json::json;
 
-use super::*;
-
-fn at(offset: i32) -> Value {
-    json!({"offset": offset})
-}
-
-/// Three jobs of ten pieces go from a saw (2 h) to a mill (4 h). Each takes a bar.
-fn shop() -> Scenario {
-    let job = |id, due| json!({"id": id, "part": "shaft", "quantity": 10, "due": at(due)});
-    let cut = json!({"id": "cut", "modes": [{"machine": "saw", "duration": 2}], "consumes": [{"material": "bar", "amount": 1}]});
-    let mill = json!({"id": "mill", "modes": [{"machine": "mill", "durationPerUnit": 0.4}]});
-    let problem = json!({
-        "timeUnit": "TIME_UNIT_HOURS",
-        "startTime": "2027-03-15T00:00:00Z",
-        "calendars": [{"id": "days", "shifts": [{"start": "00:00", "end": "20:00"}]}],
-        "machines": [{"id": "saw", "calendar": "days"}, {"id": "mill", "calendar": "days"}],
-        "materials": [{"id": "bar", "onHand": 5}],
-        "parts": [{"id": "shaft", "plans": [{"operations": [cut, mill]}]}],
-        "jobs": [job("a", 6), job("b", 10), job("c", 16)],
-    });
-    let rows = [("a", 0, 2), ("b", 2, 6), ("c", 4, 10)].into_iter().flat_map(|(job, cut, mill)| {
-        [("cut", "saw", cut, 2), ("mill", "mill", mill, 4)].map(|(operation, machine, start, length)| {
-            json!({"job": job, "operation": operation, "machine": machine, "start": start, "end": start + length})
-        })
-    });
-    scheduled(parse(problem), rows.collect())
-}
-
-fn scheduled(problem: proto::Problem, rows: Value) -> Scenario {
-    let schedule = proto::Schedule { operations: parse(rows) };
-    let valid = proto::validate(&problem, &Limits::default()).unwrap();
-    let solution = proto::evaluate(&valid, &schedule).solution.unwrap();
-    judged(Scenario { problem, solution, lineage: Lineage::default() })
-}
-
-fn after(parent: &Scenario, now: i32, changes: Value) -> Scenario {
-    let changes = json!({"now": at(now), "changes": changes, "skipSearch": true});
-    changed(parent, &parse(changes)).unwrap().unwrap()
-}
-
-/// Such as `a 0-2* 2-6, b ...`, with a star for a pin.
-fn times(scenario: &Scenario) -> String {
-    let time = |it: &proto::ScheduledOperation| {
-        format!("{}-{}{}", it.start(), it.end(), if it.pinned { "*" } else { "" })
-    };
-    let jobs = scenario.solution.rows().chunk_by(|a, b| a.job == b.job);
-    jobs.map(|rows| format!("{} {}", rows[0].job, rows.iter().map(time).join(" "))).join(", ")
-}
+use super::{small_shop::*, *};
 
 fn report(job: &str, operation: &str, mut rest: Value) -> Value {
     (rest["job"], rest["operation"]) = (job.into(), operation.into());
     json!([{"reportProgress": rest}])
 }
 
+fn mill_down(start: i32, end: i32) -> Value {
+    json!([{"addDowntime": {"machine": "mill", "period": {"start": at(start), "end": at(end)}}}])
+}
+
 #[test]
 fn each_change_gives_the_schedule_that_a_planner_expects() {
-    let down = |start, end| json!([{"addDowntime": {"machine": "mill", "period": {"start": at(start), "end": at(end)}}}]);
     let [done, not_started] =
         ["WORK_STATE_DONE", "WORK_STATE_NOT_STARTED"].map(|it| json!({"state": it}));
     for (now, changes, expected) in [
@@ -83,8 +39,8 @@ fn each_change_gives_the_schedule_that_a_planner_expects() {
         (3, report("b", "cut", not_started), "a 0-2* 2-6*, b 3-5 6-10, c 5-7 10-14"),
         (5, report("a", "", done.clone()), "b 2-4* 6-10, c 4-6* 10-14"),
         (3, report("c", "mill", done), "a 0-2* 2-6*, b 2-4* 6-10"),
-        (7, down(7, 9), "b 2-4* 6-12*, c 4-6* 12-16"),
-        (7, down(5, 8), "a 0-2* 2-9*, b 2-4* 9-13, c 4-6* 13-17"),
+        (7, mill_down(7, 9), "b 2-4* 6-12*, c 4-6* 12-16"),
+        (7, mill_down(5, 8), "a 0-2* 2-9*, b 2-4* 9-13, c 4-6* 13-17"),
         (
             0,
             json!([{"pin": {"job": "c", "operation": "mill", "start": at(6)}}]),
@@ -283,14 +239,16 @@ fn a_change_builds_on_those_before_it() {
 
 #[test]
 fn a_breakdown_that_is_entered_late_holds_up_pinned_and_reported_work() {
-    let down = |start, end| json!([{"addDowntime": {"machine": "mill", "period": {"start": at(start), "end": at(end)}}}]);
     let pinned = after(&shop(), 0, json!([{"pin": {"job": "a", "operation": "mill"}}]));
-    assert_eq!(times(&after(&pinned, 7, down(5, 8))), "a 0-2* 2-9*, b 2-4* 9-13, c 4-6* 13-17");
+    assert_eq!(
+        times(&after(&pinned, 7, mill_down(5, 8))),
+        "a 0-2* 2-9*, b 2-4* 9-13, c 4-6* 13-17"
+    );
     let reported = after(&shop(), 7, report("b", "mill", json!({"quantityDone": 2.5})));
-    assert_eq!(times(&after(&reported, 11, down(8, 14))), "b 2-4* 6-16*, c 4-6* 16-20");
-    assert_eq!(times(&after(&reported, 9, down(7, 8))), "b 2-4* 6-11*, c 4-6* 11-15");
+    assert_eq!(times(&after(&reported, 11, mill_down(8, 14))), "b 2-4* 6-16*, c 4-6* 16-20");
+    assert_eq!(times(&after(&reported, 9, mill_down(7, 8))), "b 2-4* 6-11*, c 4-6* 11-15");
     let overnight = after(&shop(), 18, report("c", "mill", json!({"quantityDone": 0})));
-    assert_eq!(times(&after(&overnight, 25, down(20, 24))), "c 4-6* 10-26*");
+    assert_eq!(times(&after(&overnight, 25, mill_down(20, 24))), "c 4-6* 10-26*");
 }
 
 fn warnings(parent: &Scenario, changes: Value) -> String {
@@ -492,56 +450,6 @@ fn work_moves_only_for_a_gain() {
     assert!(searched(json!({"changes": [cancel], "moveCost": 0})).contains("0-2 2-6"));
     let sooner = json!({"updateJob": {"job": {"id": "b", "due": at(8)}}});
     assert_eq!(searched(json!({"changes": [cancel, sooner]})), "b 2-4 4-8, c 4-6 10-14");
-}
-
-#[test]
-fn a_promise_uses_the_slack_of_other_jobs_and_no_more() {
-    let promise = |quantity| {
-        let request = parse(json!({"job": {"part": "shaft", "quantity": quantity}}));
-        let (promise, taken) = promised(&shop(), &request).unwrap();
-        let delays = promise
-            .comparison
-            .unwrap()
-            .jobs
-            .iter()
-            .map(|it| (it.job.clone(), it.later_by))
-            .collect_vec();
-        (
-            promise.completion,
-            promise.completion_alone,
-            delays,
-            taken.solution.metrics.unwrap().late_jobs,
-        )
-    };
-    assert_eq!(promise(5), (12.0, 4.0, vec![("c".into(), 2.0)], 0.0));
-    assert_eq!(promise(10), (18.0, 6.0, vec![], 0.0));
-}
-
-#[test]
-fn a_promise_takes_an_id_with_which_the_order_can_be_added() {
-    let job = json!({"part": "shaft", "quantity": 5});
-    let (first, _) = promised(&shop(), &parse(json!({"job": job}))).unwrap();
-    let request =
-        proto::PromiseDateRequest { changes: first.changes, ..parse(json!({"job": job})) };
-    assert_eq!(promised(&shop(), &request).unwrap().0.operations[0].job, "new 2");
-
-    let again =
-        json!({"job": {"id": "c", "part": "shaft"}, "changes": {"changes": [{"cancelJob": "c"}]}});
-    let error = promised(&shop(), &parse(again)).err().unwrap().to_string();
-    assert!(error.contains(r#"there is a job "c" already"#), "{error}");
-}
-
-#[test]
-fn an_order_is_taken_with_the_plans_that_were_promised() {
-    let order = |id, duration, release| {
-        let step = json!({"family": "P", "modes": [{"machine": "saw", "duration": duration}]});
-        json!({"id": id, "release": at(release), "plans": [{"operations": [step]}]})
-    };
-    let jobs = [order("open", 5, 100), order("done", 50, 0)];
-    let parent = solved(parse(json!({"machines": [{"id": "saw"}], "jobs": jobs}))).unwrap();
-    let request = parse(json!({"job": {"part": "P"}, "changes": {"now": at(60)}}));
-    let (promise, taken) = promised(&parent, &request).unwrap();
-    assert_eq!((promise.completion, &*times(&taken)), (65.0, "open 100-105, new 60-65"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 mod changes;
 mod drawn;
+mod promises;
+mod small_shop;
 
 use serde_json::Value;
 

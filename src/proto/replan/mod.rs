@@ -6,7 +6,7 @@ mod setups;
 mod tests;
 
 use super::{
-    Limits,
+    Limits, ValidProblem,
     name_index::NameIndex,
     time::{row_time, ticks_of},
     validate::validate_looking_back,
@@ -40,7 +40,8 @@ pub fn prepare_replan(
     let given_setups: Vec<_> =
         source.machines.iter_mut().map(|it| it.setup_progress.take()).collect();
     // Without the pins, finished work would seem still to need what it has consumed.
-    let problem = model_with_ample_stock(&mut source, since, limits)?;
+    let problem =
+        model_with_ample_stock(&mut source, |it| validate_looking_back(it, since, limits))?;
 
     let name_index = NameIndex::new(&problem);
     let reported_at = ticks_of(&problem.clock, former_now).unwrap_or(0);
@@ -81,13 +82,12 @@ fn first_start(source: &proto::Problem) -> Option<Ticks> {
 /// Validates a problem as if any amount of each material could be had. It leaves `source` as it was.
 pub fn model_with_ample_stock(
     source: &mut proto::Problem,
-    since: Option<Ticks>,
-    limits: &Limits,
+    validate: impl FnOnce(&proto::Problem) -> Result<ValidProblem, Faults>,
 ) -> Result<Problem, Faults> {
     let given = source.materials.clone();
     let always = proto::Moment { value: Some(Value::Offset(0.0)) };
     source.materials.iter_mut().for_each(|it| _ = it.unlimited_from.get_or_insert(always));
-    let valid = validate_looking_back(source, since, limits);
+    let valid = validate(source);
     source.materials = given;
     Ok(valid?.problem)
 }
@@ -182,14 +182,18 @@ impl<'a> PinnedWork<'a> {
     /// The time before which `lot` cannot have gone on from a pin of its own, or of a predecessor.
     fn handover(&self, pin: &Placement, lot: LotId) -> Ticks {
         let (problem, operation) = (self.problem, &self.problem.operations[pin.operation]);
-        match problem.mode_of(pin).zip(operation.transfer_share.filter(|_| operation.lot == lot)) {
+        let end = match problem
+            .mode_of(pin)
+            .zip(operation.transfer_share.filter(|_| operation.lot == lot))
+        {
             Some((mode, share)) if problem.can_overlap(pin) => {
                 let hours = problem.hours(mode, Phase::Run, &Assignees::NONE);
                 let first = hours.fit(pin.start, mode.transfer_work(share).max(1), false);
                 first.map_or(pin.end, |it| it.end.min(pin.end))
             }
             _ => pin.end,
-        }
+        };
+        operation.delay_after.ready_after(end)
     }
 
     /// When a pin has left its machine free for `other`. A lot that is behind its plan still blocks it.
@@ -211,8 +215,15 @@ fn pin(
     id: OperationId,
     assignment: &BaselineAssignment,
 ) -> Result<proto::Pin, Fault> {
+    let job = || quoted(&problem.jobs[problem.job_of(id)].name);
+    if assignment.end < assignment.start {
+        let (operation, job) = (quoted(&problem.operations[id].name), job());
+        let description =
+            format!("operation {operation} of job {job} ends before it starts; check both times");
+        return Err(Fault::new("problem.baseline", Reason::BadValue, description));
+    }
     let placement = assignment.placement(id).ok_or_else(|| {
-        let job = quoted(&problem.jobs[problem.job_of(id)].name);
+        let job = job();
         let name = quoted(assignment.machine.as_ref().err().map_or("", |it| it));
         let description = format!(
             "job {job} has already run on {name}; keep that machine, and give it downtime instead"

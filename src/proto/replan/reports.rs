@@ -6,7 +6,7 @@
 
 use crate::{
     model::{calendars::Window, *},
-    proto::{self, name_index::NameIndex},
+    proto::{self, name_index::NameIndex, time::ticks_of},
 };
 
 pub struct Reports<'a> {
@@ -35,6 +35,9 @@ impl Reports<'_> {
             self.name_index.operation(&pin.job, pin.lot, &pin.plan, &pin.operation).ok()?;
         let planned = problem.baseline_assignment(operation)?.placement(operation)?;
         let mode = problem.mode_of(&planned).filter(|it| it.duration > 0)?;
+        // A report of work that began later, or not as planned, came after the baseline.
+        let start = ticks_of(&problem.clock, pin.start).filter(|&it| it <= self.reported_at)?;
+        (pin.rest_may_move || start == planned.start).then_some(())?;
         let reported_work = (1.0 - done / self.quantity(operation)) * mode.duration as f64;
         let planned_work = self.work_from(self.reported_at, &planned, mode);
         ((planned_work - reported_work).abs() <= 1.0).then_some((planned, mode))

@@ -172,3 +172,64 @@ fn work_on_the_first_transfer_of_a_reported_operation_has_begun_too() {
     let pins = replan(from_json(shop), &baseline, 7.0).pins;
     assert_eq!(pins.iter().map(|it| &*it.machine).collect::<Vec<_>>(), ["saw", "drill"]);
 }
+
+/// Job A goes from the saw (100) to the mill (10). `fields` are added to its first operation.
+fn two_steps(mut fields: Value) -> Value {
+    fields["modes"] = json!([{"machine": "saw", "duration": 100}]);
+    let operations = json!([fields, {"modes": [{"machine": "mill", "duration": 10}]}]);
+    json!({
+        "machines": [{"id": "saw"}, {"id": "mill"}],
+        "jobs": [{"id": "A", "quantity": 10, "plans": [{"operations": operations}]}],
+    })
+}
+
+fn ends(problem: &proto::Problem) -> Vec<f64> {
+    schedule(problem).operations.iter().map(|it| it.end()).collect()
+}
+
+#[test]
+fn a_report_that_nothing_is_done_wins_over_the_plan() {
+    let mut shop = two_steps(json!({}));
+    let baseline = schedule(&from_json(shop.clone()));
+    shop["pins"] = json!([{"job": "A", "operation": "1", "machine": "saw", "start": {"offset": 115}, "quantityDone": 0}]);
+    assert_eq!(ends(&replan(from_json(shop), &baseline, 120.0)), [220.0, 230.0]);
+}
+
+#[test]
+fn work_has_not_started_before_the_delay_after_a_reported_end_is_over() {
+    let mut shop = two_steps(json!({"delayAfter": 20}));
+    let baseline = schedule(&from_json(shop.clone()));
+    shop["pins"] = json!([{"job": "A", "operation": "1", "machine": "saw", "start": {"offset": 0}, "end": {"offset": 118}}]);
+    assert_eq!(ends(&replan(from_json(shop), &baseline, 131.0)), [118.0, 148.0]);
+}
+
+#[test]
+fn work_that_has_begun_need_not_fit_again() {
+    let mut shop = two_steps(json!({"uninterrupted": true}));
+    (shop["timeUnit"], shop["startTime"]) =
+        ("TIME_UNIT_MINUTES".into(), "2027-03-15T06:00:00Z".into());
+    let overtime = json!([{"start": {"offset": 60}, "end": {"offset": 100}}]);
+    shop["calendars"] =
+        json!([{"id": "c", "shifts": [{"start": "06:00", "end": "07:00"}], "overtime": overtime}]);
+    shop["machines"][0]["calendar"] = "c".into();
+    for now in [30.0, 500.0] {
+        assert_eq!(ends(&solve_and_replan(from_json(shop.clone()), now)), [100.0, 110.0]);
+    }
+}
+
+#[test]
+fn a_row_that_lacks_times_is_not_taken_for_finished_work() {
+    let problem = from_json(two_steps(json!({})));
+    let mut baseline = schedule(&problem);
+    baseline.operations.iter_mut().for_each(|it| it.end = None);
+    assert_eq!(ends(&replan(problem.clone(), &baseline, 1.0)), [100.0, 110.0]);
+    baseline.operations.iter_mut().for_each(|it| it.start = None);
+    assert_eq!(ends(&replan(problem.clone(), &baseline, 1.0)), [101.0, 111.0]);
+
+    baseline.operations[0].end = Some(-1.0);
+    let faults = prepare_replan(problem, Some(baseline), None, &Limits::default()).unwrap_err();
+    assert!(
+        faults.to_string().contains(r#"baseline: operation "1" of job "A" ends before"#),
+        "{faults}"
+    );
+}

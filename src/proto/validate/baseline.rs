@@ -29,19 +29,23 @@ impl Validator<'_> {
                 let plan = name_index.plan(&row.job, row.lot, &row.plan);
                 plans[lot] = Some(plan.or(Err(row.plan.as_str().into())));
             }
+            let is_given = |offset: Option<f64>, instant: Option<proto::Timestamp>| {
+                offset.is_some() || instant.is_some() && problem.clock.origin.is_some()
+            };
+            let has_end = is_given(row.end, row.end_time);
             let operation = match name_index.operation(&row.job, row.lot, &row.plan, &row.operation)
             {
                 Ok(_) if row.plan.is_empty() => {
                     Err(LookupError { field: "plan", message: "it names no plan".into() })
                 }
+                Ok(_) if !has_end && !is_given(row.start, row.start_time) => {
+                    let message = "it has no offsets, and dates need the problem's start_time";
+                    Err(LookupError { field: "start", message: message.into() })
+                }
                 found => found,
             };
             let start = row_time(&problem.clock, row.start.or(Some(0.0)), row.start_time);
-            let end = row_time(
-                &problem.clock,
-                row.end.or(row.start).or(Some(0.0)),
-                row.end_time.or(row.start_time),
-            );
+            let end = if has_end { row_time(&problem.clock, row.end, row.end_time) } else { start };
             match (operation, start.zip(end)) {
                 (Ok(operation), Some((start, end))) => {
                     let quantity = problem.lots[problem.operations[operation].lot].quantity;
@@ -50,13 +54,13 @@ impl Validator<'_> {
                             format!("work began on {}, but the lot is now {quantity}; put what is yet to be made into a new job", row.quantity)
                         });
                     }
-                    baseline[operation] = Some(assignment(
-                        problem,
-                        &name_index,
-                        operation,
-                        row,
-                        Window { start, end },
-                    ));
+                    let mut assignment =
+                        assignment(problem, &name_index, operation, row, Window { start, end });
+                    if !has_end {
+                        assignment.end =
+                            end_by_mode(problem, operation, &assignment).unwrap_or(end);
+                    }
+                    baseline[operation] = Some(assignment);
                 }
                 (Ok(_), None) => self
                     .faults
@@ -111,4 +115,14 @@ fn assignment(
     assignment.assignees =
         mode.map_or(Assignees::NONE, |it| rows::assignees(problem, it, &resources));
     assignment
+}
+
+fn end_by_mode(
+    problem: &Problem,
+    operation: OperationId,
+    assignment: &BaselineAssignment,
+) -> Option<Ticks> {
+    let mode = problem.mode_of(&assignment.placement(operation)?)?;
+    Some(problem.earliest_span(mode, assignment.start).end)
+        .filter(|it| problem.clock.range().contains(it))
 }

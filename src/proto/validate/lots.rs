@@ -176,6 +176,11 @@ impl Validator<'_> {
                 };
                 let [duration, setup] =
                     [work, setup].map(|it| self.mode_duration(job, template, it));
+                if duration == 0 && mode.working_time(0.0) == 0.0 && work > 0.0 {
+                    self.warnings.add_once(&self.job_path(job), Reason::Rounded, || {
+                        format!("the time of operation {} rounds to zero, so it needs no machine and no setup; check its duration_per_unit and the quantity", quoted(&template.name))
+                    });
+                }
                 let [availability, setup_availability] = [Phase::Run, Phase::Setup].map(|it| {
                     self.calendar_sets.with_resources(&self.problem, machine, mode.demands, it)
                 });

@@ -127,19 +127,25 @@ impl<'a> Validator<'a> {
         let made = unpinned_total(problem, |id| &problem.operations[id].produces, Amount::max);
         for (id, changes) in ids_of::<MaterialId, _>(&fixed).zip(&fixed) {
             let (path, material) = (self.material_path(id), &problem.materials[id]);
-            let mut stock = Amount::ZERO;
-            let mut levels = changes.chunk_by(|a, b| a.time == b.time).map(|at_once| {
-                stock += at_once.iter().map(|it| it.amount).sum();
-                let produced = if at_once[0].time < problem.now { Amount::ZERO } else { made[id] };
-                (at_once[0].time, stock + produced)
-            });
-            if let Some((time, stock)) =
-                levels.find(|&(time, stock)| stock < Amount::ZERO && material.is_limited_at(time))
-            {
+            let first_shortage = |made: Amount, from: Ticks| {
+                let mut stock = Amount::ZERO;
+                let mut levels = changes.chunk_by(|a, b| a.time == b.time).map(|at_once| {
+                    stock += at_once.iter().map(|it| it.amount).sum();
+                    let produced = if at_once[0].time < problem.now { Amount::ZERO } else { made };
+                    (at_once[0].time, stock + produced)
+                });
+                let (time, stock) = levels.find(|&(time, stock)| {
+                    time >= from && stock < Amount::ZERO && material.is_limited_at(time)
+                })?;
+                Some([-stock.units(), problem.clock.units(time)].map(format_number))
+            };
+            if let Some([short, time]) = first_shortage(made[id], Ticks::MIN) {
                 self.warnings.add(&path, Reason::Clash, || {
-                    let [short, time] =
-                        [-stock.units(), problem.clock.units(time)].map(format_number);
                     format!("pins take {short} more than there is at {time}; it is taken as fact")
+                });
+            } else if let Some([short, time]) = first_shortage(Amount::ZERO, problem.now + 1) {
+                self.warnings.add(&path, Reason::Clash, || {
+                    format!("by {time}, pins take {short} that unpinned work must make, and that may come too late; pin that work too, or give its job a deadline")
                 });
             }
             let most = changes.iter().map(|it| it.amount).sum::<Amount>() + made[id];

@@ -55,15 +55,30 @@ pub struct ValidProblem {
 }
 
 pub fn validate(source: &proto::Problem, limits: &Limits) -> Result<ValidProblem, Faults> {
-    validate_looking_back(source, None, limits)
+    let mut validator = build(source, None, limits)?;
+    validator.check_that_lots_fit_batch_machines();
+    validator.stop_on_faults()?;
+    validator.check_that_work_fits();
+    validator.finish()
 }
 
-/// Open time is known from the first pin on, or from `since` if that is earlier.
+/// For a problem whose past is yet to be pinned, so its work need not fit after `now`. Open time is
+/// known from `since` on.
 pub(super) fn validate_looking_back(
     source: &proto::Problem,
     since: Option<Ticks>,
     limits: &Limits,
 ) -> Result<ValidProblem, Faults> {
+    build(source, since, limits)?.finish()
+}
+
+/// Open time is known from the first pin on, or from `since` if that is earlier. The faults of the
+/// last stage are still in the validator.
+fn build<'a>(
+    source: &'a proto::Problem,
+    since: Option<Ticks>,
+    limits: &'a Limits,
+) -> Result<Validator<'a>, Faults> {
     let proto::Problem {
         name: _, // Only a label for output.
         time_unit,
@@ -126,13 +141,8 @@ pub(super) fn validate_looking_back(
     validator.apply_pins(&pins);
     validator.stop_on_faults()?;
     validator.setups_under_way(machines);
-    validator.check_that_lots_fit_batch_machines();
     validator.check_supplies();
-    validator.stop_on_faults()?;
-    validator.check_that_work_fits();
-    validator.stop_on_faults()?;
-    let Validator { problem, warnings, clashes, .. } = validator;
-    Ok(ValidProblem { problem, warnings, clashes })
+    Ok(validator)
 }
 
 /// The machines, work centers, resources and materials that an operation can refer to.
@@ -164,5 +174,10 @@ impl Validator<'_> {
     /// Returns the faults found so far, if any. Later stages rely on the earlier ones being valid.
     fn stop_on_faults(&mut self) -> Result<(), Faults> {
         std::mem::take(&mut self.faults).into_result()
+    }
+
+    fn finish(self) -> Result<ValidProblem, Faults> {
+        let Self { problem, faults, warnings, clashes, .. } = self;
+        faults.into_result().map(|()| ValidProblem { problem, warnings, clashes })
     }
 }

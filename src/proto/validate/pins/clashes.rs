@@ -12,20 +12,29 @@ impl Validator<'_> {
     pub(super) fn warn_of_clashes(&mut self, pins: &[ResolvedPin]) {
         let problem = &self.problem;
         let mut machines = vec![PinnedMachine::default(); problem.machines.len()];
+        let ends_of_pins = problem.ends_of_pins();
         for pin in pins.iter().sorted_by_key(|pin| pin.start) {
             let placement = problem.pin(pin.operation).map(|it| &it.placement);
             let on_machine = placement.filter(|it| problem.occupies_machine(it));
+            // What the floor has done is not held to the rules for planning.
+            let planned =
+                placement.filter(|it| it.start >= problem.now && pin.share_left.is_none());
+            let in_lot = clash_in_lot(problem, pin, placement);
+            let too_early = planned
+                .filter(|_| in_lot.is_none())
+                .and_then(|it| too_early(problem, it, &ends_of_pins));
             let clashes = [
-                clash_in_lot(problem, pin, placement),
+                in_lot,
                 on_machine.and_then(|it| machines[it.machine].add(problem, it)),
-                placement.and_then(|it| clash_with_calendar(problem, it)),
+                placement.and_then(|it| clash_with_calendar(problem, it, planned.is_some())),
             ];
-            for clash in clashes.into_iter().flatten() {
+            for clash in clashes.iter().flatten().map(String::as_str).chain(too_early) {
                 self.warnings.add(&self.pin_path(pin.index), Reason::Clash, || {
                     format!("{clash}; it is taken as fact")
                 });
-                self.clashes.push((pin.index, clash));
             }
+            // A replan frees the pins that clash. One that is too early may only follow such a pin.
+            self.clashes.extend(clashes.into_iter().flatten().map(|it| (pin.index, it)));
         }
     }
 }
@@ -49,10 +58,38 @@ fn clash_in_lot(
         .then(|| "it starts more than max_wait after the lot's previous operation ends".into())
 }
 
-fn clash_with_calendar(problem: &Problem, placement: &Placement) -> Option<String> {
+fn too_early(
+    problem: &Problem,
+    &Placement { operation, start, .. }: &Placement,
+    ends_of_pins: &[Option<Ticks>],
+) -> Option<&'static str> {
+    let job = &problem.jobs[problem.job_of(operation)];
+    let previous = problem.previous_in_plan(operation);
+    let whole = previous.filter(|&it| problem.operations[it].transfer_share.is_none());
+    if start < job.release {
+        Some("it starts before its job's release")
+    } else if job.predecessors.iter().any(|&it| Some(start) < ends_of_pins[it.index()]) {
+        Some("it starts before a predecessor of its job is complete")
+    } else {
+        (start < problem.ready_after(&problem.pin(whole?)?.placement))
+            .then_some("it starts before the delay after the lot's previous operation is over")
+    }
+}
+
+fn clash_with_calendar(
+    problem: &Problem,
+    placement: &Placement,
+    is_planned: bool,
+) -> Option<String> {
     let mode = problem.mode_of(placement).filter(|_| placement.takes_time())?;
-    let is_open = problem.hours(mode, Phase::Run, &placement.assignees).is_open_at(placement.start);
-    (!is_open).then(|| "it starts in closed time".into())
+    let hours = problem.hours(mode, Phase::Run, &placement.assignees);
+    if !hours.is_open_at(placement.start) {
+        return Some("it starts in closed time".into());
+    }
+    let is_paused = is_planned
+        && problem.operations[placement.operation].uninterrupted
+        && hours.open_time(placement.window()) < placement.window().length();
+    is_paused.then(|| "it must not be interrupted, but spans closed time".into())
 }
 
 /// What the pins so far have put on one machine.

@@ -122,3 +122,58 @@ fn pins_that_break_a_rule_of_flow_are_facts() {
     let overlapping = ("/pins", json!([pin("A", "1", "saw", 0), pin("A", "2", "mill", 1)]));
     assert_eq!(warnings(&[two_steps(json!({"transferQuantity": 0.5})), overlapping]), [""; 0]);
 }
+
+#[test]
+fn a_pin_that_its_lot_cannot_reach_in_time_gets_a_warning() {
+    let (first, second) = (|at| pin("A", "1", "saw", at), |at| pin("A", "2", "mill", at));
+    let downtime = json!([{"start": {"offset": 1}, "end": {"offset": 3}}]);
+    for (change, fields, [early, in_time], phrase) in [
+        (
+            ("/jobs/0/release", json!({"offset": 5})),
+            json!({}),
+            [4, 5].map(|it| json!([first(it)])),
+            "its job's release",
+        ),
+        (
+            ("/name", json!("")),
+            json!({"delayAfter": 3}),
+            [4, 5].map(|it| json!([first(0), second(it)])),
+            "the delay",
+        ),
+        (
+            ("/jobs/0/predecessors", json!(["B"])),
+            json!({}),
+            [3, 4].map(|it| json!([first(it), pin("B", "1", "mill", 2)])),
+            "a predecessor",
+        ),
+        (
+            ("/machines/0/downtime", downtime),
+            json!({"uninterrupted": true}),
+            [0, 3].map(|it| json!([first(it)])),
+            "interrupted",
+        ),
+    ] {
+        let said =
+            |pins| warnings(&[two_steps(fields.clone()), change.clone(), ("/pins", pins)]).concat();
+        assert!(said(early).contains(phrase), "{phrase}");
+        assert_eq!(said(in_time), "");
+    }
+}
+
+#[test]
+fn a_pin_that_needs_what_unpinned_work_makes_gets_a_warning() {
+    let said = warnings(&[
+        ("/materials", json!([{"id": "bar"}])),
+        ("/parts/0/plans/0/operations/0/produces", json!([{"material": "bar", "amount": 5}])),
+        takes(5.0),
+        ("/pins", json!([pin("A", "1", "saw", 10)])),
+    ]);
+    assert!(said.concat().contains("by 10, pins take 5 that unpinned work must make"), "{said:?}");
+}
+
+#[test]
+fn a_time_per_unit_that_rounds_to_zero_gets_a_warning() {
+    let mode = json!([{"machine": "saw", "durationPerUnit": 0.0004}]);
+    let said = warnings(&[("/jobs/0/plans/0/operations/0/modes", mode)]);
+    assert!(said.concat().contains("rounds to zero"), "{said:?}");
+}

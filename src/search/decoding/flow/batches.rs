@@ -97,12 +97,12 @@ impl PinnedBatches {
                 && problem.is_batch_machine(placement.machine)
         };
         let pins = problem.pins.iter().filter(is_ahead_on_batch_machine);
-        let mut batches = HashMap::new();
+        let (mut batches, ends_of_pins) = (HashMap::new(), problem.ends_of_pins());
         for ((machine, start), pins) in
             pins.into_group_map_by(|it| (it.placement.machine, it.placement.start))
         {
             let booking = bookings[machine].partition_point(|it| it.placement.start < start);
-            if let Some(batch) = PinnedBatch::of(problem, &pins, booking) {
+            if let Some(batch) = PinnedBatch::of(problem, &pins, booking, &ends_of_pins) {
                 batches.extend(pins.iter().map(|it| (it.placement.operation, batch)));
             }
         }
@@ -112,7 +112,12 @@ impl PinnedBatches {
 
 impl PinnedBatch {
     /// `None` if the pins are no proper batch, and so cannot be part of one.
-    fn of(problem: &Problem, pins: &[&Pin], booking: usize) -> Option<Self> {
+    fn of(
+        problem: &Problem,
+        pins: &[&Pin],
+        booking: usize,
+        ends_of_pins: &[Option<Ticks>],
+    ) -> Option<Self> {
         let operation = |pin: &Pin| &problem.operations[pin.placement.operation];
         let (window, hours) =
             (pins[0].placement.window(), problem.availability_of(pins[0].placement.machine));
@@ -130,6 +135,7 @@ impl PinnedBatch {
             let previous = problem.previous_in_plan(pin.placement.operation);
             pin.works_from.is_some()
                 && operation(pin).produces.is_empty()
+                && !precedes_pin(problem, pin.placement.operation, ends_of_pins)
                 && previous.is_none_or(|it| {
                     problem.operations[it].blocking != Some(Blocking::UntilNextEnds)
                 })
@@ -141,6 +147,15 @@ impl PinnedBatch {
             may_lengthen: pins.iter().all(may_end_later),
         })
     }
+}
+
+/// True if a later operation of its lot is pinned, or any operation of its job's successors.
+fn precedes_pin(problem: &Problem, operation: OperationId, ends_of_pins: &[Option<Ticks>]) -> bool {
+    let mut later =
+        problem.operations_of(problem.operations[operation].lot).filter(|&it| it > operation);
+    let mut successors = problem.jobs[problem.job_of(operation)].successors.iter();
+    later.any(|it| problem.pin(it).is_some())
+        || successors.any(|&it| ends_of_pins[it.index()].is_some())
 }
 
 impl Decoder<'_> {

@@ -236,3 +236,26 @@ fn one_job_feeds_another_through_more_lots_than_the_decoder_tells_apart() {
     let starts = times(&solution).into_iter().take(20).map(|(start, _)| start as u32);
     assert_eq!(starts.sorted().collect_vec(), (1..=20).map(|it| 6 * it).collect_vec());
 }
+
+#[test]
+fn joining_a_pinned_batch_does_not_make_it_late_for_the_next_pin() {
+    let bake = |duration| step("oven", duration, json!({"family": "loaf"}));
+    let mut pack = pin("A", "table", 2);
+    pack["operation"] = "2".into();
+    let solution = best(json!({
+        "machines": [{"id": "oven", "batchCapacity": 10}, {"id": "table"}],
+        "jobs": [job("A", &[bake(2), step("table", 1, json!({}))]), job("B", &[bake(10)])],
+        "pins": [pin("A", "oven", 0), pack],
+    }));
+    assert_eq!(times(&solution), [(0.0, 2.0), (2.0, 3.0), (2.0, 12.0)]);
+}
+
+#[test]
+fn uninterrupted_work_that_waits_for_its_pin_is_held_back() {
+    let mut late = job("A", &[step("saw", 5, json!({"uninterrupted": true}))]);
+    late["due"] = json!({"offset": 10});
+    let solution =
+        first(json!({"machines": [{"id": "saw"}], "jobs": [late], "pins": [pin("A", "saw", 100)]}));
+    let causes = solution.jobs[0].time_spent.iter().map(|it| it.cause());
+    assert_eq!(causes.collect_vec(), [Cause::Held, Cause::Work]);
+}
