@@ -119,11 +119,20 @@ impl PlantChanges {
             if old.is_some_and(|it| it.shifts == shifts) {
                 continue;
             }
-            made.entry(id.clone()).or_insert_with(|| proto::Calendar {
-                id: id.clone(),
-                shifts,
-                ..old.cloned().unwrap_or_default()
-            });
+            let new = proto::Calendar { shifts, ..old.cloned().unwrap_or_default() };
+            let named = |id: &str| problem.calendars.iter().find(|it| it.id == id);
+            let is_other = |id: &String| {
+                named(id).is_some_and(|it| *it != proto::Calendar { id: id.clone(), ..new.clone() })
+            };
+            let numbered = (2..).map(|number| format!("{id} {number}"));
+            let id = [id.clone()]
+                .into_iter()
+                .chain(numbered)
+                .find(|it| !is_other(it))
+                .unwrap_or_default();
+            if named(&id).is_none() {
+                made.entry(id.clone()).or_insert_with(|| proto::Calendar { id: id.clone(), ..new });
+            }
             machine.calendar = id;
         }
         listing(always_open).iter().for_each(|it| {
@@ -234,11 +243,7 @@ fn set_count(problem: &mut proto::Problem, id: &str, count: u32) -> Result<(), S
     else {
         return Ok(());
     };
-    let model = proto::Machine {
-        work_center: id.into(),
-        setup_progress: None,
-        ..problem.machines[last].clone()
-    };
+    let model = proto::Machine { work_center: id.into(), ..problem.machines[last].clone() };
     let is_one_machine = model.id == id;
     if members == count as usize {
         return Ok(());
@@ -254,13 +259,10 @@ fn set_count(problem: &mut proto::Problem, id: &str, count: u32) -> Result<(), S
         problem.machines.iter().map(|it| &it.id).filter(|it| it.starts_with(id)).collect();
     let kept = if is_one_machine { 0 } else { members };
     let ids = (kept + 1..).map(|number| format!("{id} {number}")).filter(|it| !taken.contains(it));
-    // A new machine has not broken down with the old one.
-    let downtime =
-        |index| if is_one_machine && index == 0 { model.downtime.clone() } else { Vec::new() };
-    let new = ids.take(count as usize - kept).enumerate().map(|(index, id)| proto::Machine {
-        id,
-        downtime: downtime(index),
-        ..model.clone()
+    // A new machine has not broken down with the old one, nor begun its setup.
+    let new = ids.take(count as usize - kept).enumerate().map(|(index, id)| match index {
+        0 if is_one_machine => proto::Machine { id, ..model.clone() },
+        _ => proto::Machine { id, downtime: Vec::new(), setup_progress: None, ..model.clone() },
     });
     problem.machines.splice(last + usize::from(!is_one_machine)..last + 1, new.collect_vec());
     Ok(())

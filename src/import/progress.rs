@@ -69,8 +69,9 @@ impl Progress {
 /// What the tables say of one job.
 pub struct Report {
     pub state: State,
-    /// By plan and operation. Empty if they say nothing of its steps.
-    pub steps: Vec<Vec<Progress>>,
+    /// By plan and operation; a step that is not listed has not begun. `None` if they say nothing
+    /// of its steps.
+    pub steps: Option<Vec<Vec<Progress>>>,
 }
 
 /// Finished work leaves the problem, and running work is pinned. The baseline pins only jobs of whose steps
@@ -140,22 +141,23 @@ fn apply_reports(
     let mut reports = reports.drain(..);
     for (index, mut job) in jobs.drain(..).enumerate() {
         let Report { state, steps } =
-            reports.next().unwrap_or(Report { state: State::Open, steps: Vec::new() });
+            reports.next().unwrap_or(Report { state: State::Open, steps: None });
         if state < State::Done
+            && let Some(steps) = &steps
             && steps.iter().flatten().any(|it| it.has_begun() || it.state == State::Cancelled)
         {
             parts.get(&job.part).iter().for_each(|plans| give_own_plans(&mut job, plans));
-            floor.advance(&mut job, &steps);
+            floor.advance(&mut job, steps);
         }
         if state >= State::Done
             || job.part.is_empty()
                 && job.plans.iter().all(|it| it.operations.is_empty())
-                && !steps.is_empty()
+                && steps.is_some()
         {
             gone.insert(job.id);
             continue;
         }
-        reported.extend((!steps.is_empty()).then(|| job.id.clone()));
+        reported.extend(steps.is_some().then(|| job.id.clone()));
         if index != kept.len() {
             origins.move_job(index, kept.len());
         }
@@ -232,7 +234,7 @@ impl Floor<'_> {
                 self.counts[1] += usize::from(step.has_begun());
                 let is_pinned = index == first
                     && step.has_begun()
-                    && self.pin(&job.id, &plan.id, &operation, done);
+                    && self.pin(&job.id, &plan.id, &operation, step);
                 if !is_pinned && done > 0.0 {
                     operation.consumes.clear();
                     for mode in &mut operation.modes {
@@ -248,7 +250,13 @@ impl Floor<'_> {
     }
 
     /// On the baseline's machine, or else on one that is free. Returns false if there is none.
-    fn pin(&mut self, job: &str, plan: &str, operation: &proto::Operation, done: f64) -> bool {
+    fn pin(
+        &mut self,
+        job: &str,
+        plan: &str,
+        operation: &proto::Operation,
+        step: &Progress,
+    ) -> bool {
         let modes = operation
             .modes
             .iter()
@@ -257,13 +265,17 @@ impl Floor<'_> {
         let is_able = |it: &&proto::Machine| {
             modes.iter().any(|mode| [&it.id, &it.work_center].contains(&&mode.machine))
         };
-        let free = self
-            .machines
-            .iter()
-            .filter(is_able)
-            .filter(|it| it.unlimited || !self.busy.contains(&*it.id));
+        let free = self.machines.iter().filter(is_able).filter(|it| {
+            let may_share =
+                it.unlimited || it.batch_capacity.is_some() && step.state == State::Running;
+            may_share || !self.busy.contains(&*it.id)
+        });
         let planned = self.planned.get(&(job, &*operation.id)).copied();
-        let Some(machine) = free.min_by_key(|it| Some(&*it.id) != planned) else { return false };
+        let Some(machine) =
+            free.min_by_key(|it| (Some(&*it.id) != planned, self.busy.contains(&*it.id)))
+        else {
+            return false;
+        };
         self.busy.insert(&machine.id);
         self.pins.push(proto::Pin {
             job: job.into(),
@@ -271,7 +283,7 @@ impl Floor<'_> {
             operation: operation.id.clone(),
             machine: machine.id.clone(),
             start: self.now.or(Some(proto::Moment { value: Some(Value::Offset(0.0)) })),
-            quantity_done: Some(done),
+            quantity_done: step.quantity_done.or(Some(0.0)),
             ..Default::default()
         });
         true

@@ -207,7 +207,7 @@ impl Builder<'_> {
             self.add(
                 proto::Job { id, plans, predecessors, ..Default::default() },
                 fields,
-                progress,
+                Some(progress).filter(|it| !it.is_empty()),
                 (sheet, row),
             );
         }
@@ -289,10 +289,10 @@ impl Builder<'_> {
                 self.parts_of_jobs.insert(order.id.clone(), part);
             }
             // The pieces that are done need no more work.
-            let mut steps = Vec::new();
+            let mut steps = None;
             if let Some(done) = order.quantity_done.filter(|&it| it > 0.0) {
                 // No step has begun on the rest, whatever a baseline expected.
-                steps.push(Vec::new());
+                steps = Some(Vec::new());
                 let left = fields.quantity.unwrap_or(1.0) - done;
                 fields.quantity = Some(left).filter(|&it| it > 0.0);
                 fields.state =
@@ -330,7 +330,7 @@ impl Builder<'_> {
         &mut self,
         mut job: proto::Job,
         fields: JobFields,
-        steps: Vec<Vec<Progress>>,
+        steps: Option<Vec<Vec<Progress>>>,
         (sheet, row): (&Sheet, usize),
     ) {
         let JobFields { part, quantity, weight, release, due, state, attributes } = fields;

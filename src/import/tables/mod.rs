@@ -225,6 +225,7 @@ pub fn read(
     }
     work_centers.apply(problem, &mut changes, &context);
     calendars::read_shifts(tables.take(Kind::Shifts), &work_centers, &mut changes, &context);
+    work_centers.warn_of_unread_hours(&changes, &context);
     calendars::read_holidays(tables.take(Kind::Holidays), &work_centers, &mut changes, &context);
     setups::read(tables.take(Kind::Setups), problem, &context);
     stock::read(

@@ -264,12 +264,11 @@ impl<'a> StepsTable<'a> {
             let Some((time, basis)) = read.filter(|&(time, _)| time > 0.0 || may_be_zero) else {
                 return;
             };
-            let (duration, duration_per_unit) =
-                match if basis == Basis::Unstated { usual } else { basis } {
-                    Basis::Pieces(1.0) => (0.0, time / base.unwrap_or(1.0)),
-                    Basis::Pieces(count) => (0.0, time / count),
-                    _ => (time, 0.0),
-                };
+            let basis = if basis == Basis::Unstated { usual } else { basis };
+            let (duration, duration_per_unit) = match basis.with_base(base) {
+                Basis::Pieces(count) => (0.0, time / count),
+                _ => (time, 0.0),
+            };
             let mode = |machine| proto::Mode {
                 machine,
                 duration,

@@ -164,14 +164,11 @@ impl StepTimes {
                 continue;
             };
             let is_work = is_run(column.field);
-            let basis = match (basis, column.field, base) {
-                (Basis::Unstated, ..) if is_fixed => Basis::Lot,
-                (Basis::Unstated | Basis::Pieces(1.0), _, Some(base)) if is_work => {
-                    Basis::Pieces(base)
-                }
-                (Basis::Unstated, Some(Field::Duration), _) => usual,
-                (Basis::Unstated, Some(Field::TimePerUnit), _) => Basis::Pieces(1.0),
-                _ => basis,
+            let basis = match (basis.with_base(base.filter(|_| is_work)), column.field) {
+                _ if is_fixed && basis == Basis::Unstated => Basis::Lot,
+                (Basis::Unstated, Some(Field::Duration)) => usual,
+                (Basis::Unstated, Some(Field::TimePerUnit)) => Basis::Pieces(1.0),
+                (basis, _) => basis,
             };
             match (column.field, basis) {
                 (Some(Field::Wait | Field::Move), _) => times.delay_after += time,

@@ -148,7 +148,9 @@ impl WorkCenters {
             };
             center.into_iter().for_each(|it| is_listed[it] = true);
             changes.counts.extend(count.filter(|&it| it > 1).map(|count| (id.clone(), count)));
-            let shifts = calendar.as_deref().map_or(Vec::new(), |it| shifts_in(it, &id, context));
+            // A calendar that is not hours is a name.
+            let shifts =
+                calendar.as_deref().and_then(|it| hours::shifts(it).ok()).unwrap_or_default();
             changes.shifts.extend(shifts.into_iter().map(|it| (Some(id.clone()), it)));
         }
         let unlisted = problem
@@ -168,21 +170,25 @@ impl WorkCenters {
         let centers: Ids = problem.machines.iter().map(|it| it.work_center.clone()).collect();
         problem.machines.retain(|it| !centers.contains(&it.id));
     }
-}
 
-/// Empty if the calendar is given by name.
-fn shifts_in(calendar: &str, machine: &str, context: &Context) -> Vec<proto::Shift> {
-    hours::shifts(calendar).unwrap_or_else(|error| {
+    /// Warns of calendars that look like hours, but are neither hours nor the name of any shifts.
+    pub fn warn_of_unread_hours(&self, changes: &PlantChanges, context: &Context) {
         let is_range = |(a, dash, b): (char, char, char)| {
             a.is_ascii_digit() && "-–".contains(dash) && b.is_ascii_digit()
         };
-        if calendar.chars().filter(|it| *it != ' ').tuple_windows().any(is_range) {
-            let machine = quoted(machine);
-            let warning = format!("The calendar of {machine} was read as a name: {error}.");
-            context.remarks.warn(warning);
+        for WorkCenter { machine, calendar, .. } in &self.0 {
+            if let Some(calendar) = calendar
+                && calendar.chars().filter(|it| *it != ' ').tuple_windows().any(is_range)
+                && let Err(error) = hours::shifts(calendar)
+                && !changes.shifts.iter().any(|(id, _)| id.as_ref() == Some(&machine.id))
+            {
+                let machine = quoted(&machine.id);
+                context
+                    .remarks
+                    .warn(format!("The calendar of {machine} was read as a name: {error}."));
+            }
         }
-        Vec::new()
-    })
+    }
 }
 
 fn recognise(table: &mut Table, context: &Context) {

@@ -7,6 +7,8 @@ use crate::proto::TimeUnit;
 
 const PIECES: &str = "unit units pc pcs pce piece pieces part parts item items ea each st stk stück stueck cycle qty";
 const LOTS: &str = "lot batch order job setup los";
+const MULTIPLES: [(&str, f64); 3] =
+    [("dozen doz dutzend", 12.0), ("hundred hundert", 100.0), ("k thousand tausend tsd", 1000.0)];
 const DAYS: &str = "d day days tag tage";
 const TIMES: &str = "time duration run cycle zeit";
 
@@ -28,6 +30,31 @@ pub enum Basis {
     Pieces(f64),
     /// The number is no time, but the pieces that are made in one unit of time.
     Rate,
+}
+
+impl Basis {
+    /// Such as `lot`, `1,000 pcs`, `0.5 kg` or `dozen`.
+    fn after_slash(text: &str) -> Self {
+        let marks = [',', '.', '\''];
+        let name = text.trim_start_matches(|c: char| c.is_ascii_digit() || marks.contains(&c));
+        let (number, name) = (&text[..text.len() - name.len()], name.trim().trim_end_matches('.'));
+        if is_among(name, LOTS) {
+            return Self::Lot;
+        }
+        let is_grouped =
+            !number.starts_with('0') && number.rsplit(marks).next().is_some_and(|it| it.len() == 3);
+        let number = number.replace(marks, if is_grouped { "" } else { "." });
+        let count = number.parse().ok().filter(|&it| it > 0.0).unwrap_or(1.0);
+        Self::Pieces(count * name.split(' ').next().and_then(multiple).unwrap_or(1.0))
+    }
+
+    /// A row's base quantity replaces a basis that is unstated, or is one piece.
+    pub fn with_base(self, base: Option<f64>) -> Self {
+        match (self, base) {
+            (Self::Unstated | Self::Pieces(1.0), Some(base)) => Self::Pieces(base),
+            _ => self,
+        }
+    }
 }
 
 impl Measure {
@@ -59,12 +86,7 @@ impl Measure {
             }
             _ if unit.is_none() && !is_in_days => None,
             Some((per, _)) => {
-                let digits = per.replace([',', '.', '\''], "");
-                let (count, name) = digits
-                    .split_at(digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len()));
-                let pieces =
-                    Basis::Pieces(count.parse().ok().filter(|&it| it > 0.0).unwrap_or(1.0));
-                let basis = if is_among(name.trim(), LOTS) { Basis::Lot } else { pieces };
+                let basis = Basis::after_slash(per);
                 Some(Self { unit: unit.unwrap_or_default(), is_in_days, basis })
             }
             None => {
@@ -94,7 +116,11 @@ impl Measure {
                 .is_some_and(|it| is_among(it, PIECES) || it == "output" || it == "rate");
             match (
                 units::named(next),
-                number.parse::<f64>().ok().filter(|&it| it >= 1.0 && it.is_finite()),
+                number
+                    .parse::<f64>()
+                    .ok()
+                    .filter(|&it| it >= 1.0 && it.is_finite())
+                    .or(multiple(next)),
             ) {
                 (Some(per_unit), _) => is_count.then_some((Some(per_unit), Basis::Rate)),
                 (_, Some(count)) => is_time.then_some((unit, Basis::Pieces(count))),
@@ -121,6 +147,27 @@ pub fn names_pieces(text: &str) -> bool {
     is_among(text.to_lowercase().trim_matches(['(', ')', '[', ']', '.']), PIECES)
 }
 
+fn multiple(word: &str) -> Option<f64> {
+    MULTIPLES.iter().find(|(words, _)| is_among(word, words)).map(|&(_, count)| count)
+}
+
 fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|it| it == word)
+}
+
+#[test]
+fn a_basis_may_be_a_fraction_or_a_word() {
+    for (text, count) in [
+        ("min/1,000 pcs", 1000.0),
+        ("min/1.000 St.", 1000.0),
+        ("h/1k pcs", 1000.0),
+        ("min/1,00,000 pcs", 100_000.0),
+        ("min per thousand", 1000.0),
+        ("min/dozen", 12.0),
+        ("min/0.5 kg", 0.5),
+        ("min/2,5 kg", 2.5),
+        ("min/kg", 1.0),
+    ] {
+        assert_eq!(Measure::parse(text).unwrap().basis, Basis::Pieces(count), "{text}");
+    }
 }

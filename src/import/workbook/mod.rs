@@ -97,7 +97,9 @@ pub(super) fn read(
         if let Some((plant, location)) = flat.plant.0.first() {
             zone = zone.or(Some((plant.problem.time_zone.clone(), location.clone()))
                 .filter(|(name, _)| !name.is_empty()));
-            value_format.unit = plant.unit.max(value_format.unit);
+            if plant.unit != proto::TimeUnit::Unspecified {
+                value_format.unit = plant.unit;
+            }
         }
     }
     if let Some((name, location)) = zone {
@@ -130,6 +132,7 @@ pub(super) fn read(
         }
     }
     let (problem, origins) = assemble::assemble(flat)?;
+    slips::warn_of_unsorted_steps(&problem, remarks);
     Ok(Reading { problem, origins, ..Reading::default() })
 }
 

@@ -20,13 +20,20 @@ use crate::import::{
 const ATTRIBUTE_MARK: &str = "attribute:";
 
 /// These columns take no unit of time, so that "5 m" of cloth is not read as five minutes.
-const AMOUNT_COLUMNS: [&str; 6] = [
+const AMOUNT_COLUMNS: [&str; 13] = [
     "amount",
     "amount per unit",
     "on hand",
     "batch capacity",
     "batch size per unit",
     "transfer quantity",
+    "quantity",
+    "lot size",
+    "quantity done",
+    "units per cycle",
+    "cost",
+    "cost per unit",
+    "cost rate",
 ];
 
 pub type AttributeMap = BTreeMap<String, String>;

@@ -6,7 +6,7 @@ use jiff::Timestamp;
 
 use super::is_notes;
 use crate::{
-    error::quoted,
+    error::{listing, quoted},
     import::{
         ids::Ids,
         remarks::Remarks,
@@ -14,6 +14,7 @@ use crate::{
         tables::key,
         values::{dates::ParsedDate, serials},
     },
+    proto,
 };
 
 /// For each kind of id: the keys of its columns, and the sheet that declares such ids, if one does.
@@ -134,5 +135,20 @@ fn mend_dates(sheet: &mut Sheet, is_exact: bool, start: Timestamp, remarks: &Rem
                 _ => {}
             }
         }
+    }
+}
+
+/// Steps whose ids are text keep the order of their rows, which sorting the sheet changes.
+pub fn warn_of_unsorted_steps(problem: &proto::Problem, remarks: &Remarks) {
+    let is_unsorted = |plan: &proto::Plan| {
+        let numbers = plan.operations.iter().map(|it| it.id.parse::<u64>().ok());
+        numbers.collect::<Option<Vec<_>>>().is_some_and(|it| !it.is_sorted())
+    };
+    let of_parts = problem.parts.iter().map(|it| (&it.id, &it.plans));
+    let owners = of_parts.chain(problem.jobs.iter().map(|it| (&it.id, &it.plans)));
+    // Beside a sorted plan, another order of the steps is likely to be meant.
+    let unsorted = owners.filter(|(_, plans)| !plans.is_empty() && plans.iter().all(is_unsorted));
+    if let Some(ids) = listing(unsorted.map(|(id, _)| quoted(id))) {
+        remarks.warn(format!("These have steps whose numbers do not ascend, and they run in the order of their rows: {ids}; if that is wrong, sort the sheet \"routings\" by operation."));
     }
 }

@@ -242,3 +242,44 @@ fn a_fault_names_its_sheet_and_row() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+#[test]
+fn a_blank_or_a_length_that_could_be_misread_is_refused() {
+    for (sheet, expected) in [
+        ("routings:job,operation,machine\nA,1,saw\nA,,saw\nA,2,saw", "row 4: only some steps"),
+        (
+            "routings:job,plan,operation,machine\nA,main,10,saw\nA,,20,saw",
+            "row 3: an earlier step names its plan",
+        ),
+        ("routings:job,machine,units per cycle\nA,saw,600 m", r#""600 m" is not a number"#),
+    ] {
+        let error = error_with(&[sheet]);
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn steps_that_sorting_has_shuffled_get_a_warning() {
+    let content =
+        workbook_with(&["routings:job,operation,machine,duration\nA,20,saw,1\nA,10,saw,1"]);
+    let file = File { name: "w.xlsx", content: &content };
+    let warnings = file.import(&Hints::default(), &Limits::default()).unwrap().0.warnings;
+    assert!(warnings.concat().contains(r#"in the order of their rows: "A";"#), "{warnings:?}");
+}
+
+#[test]
+fn the_time_unit_of_a_days_tables_does_not_rescale_the_plant() {
+    let content = workbook_with(&[
+        "plant:time unit\nminutes",
+        "routings:part,machine,duration\nP,saw,30 min",
+    ]);
+    let files = [
+        File { name: "w.xlsx", content: &content },
+        File { name: "o.csv", content: b"Order,Part,Quantity\nB,P,1" },
+    ];
+    let hints = Hints { time_unit: proto::TimeUnit::Hours, ..Hints::default() };
+    let problem =
+        crate::import::Files(&files).read(&hints, None, &Limits::default()).unwrap().problem;
+    let duration = problem.parts[0].plans[0].operations[0].modes[0].duration;
+    assert_eq!((problem.time_unit(), duration), (proto::TimeUnit::Minutes, 30.0));
+}

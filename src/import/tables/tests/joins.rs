@@ -174,6 +174,12 @@ fn hours_that_cannot_be_read_get_a_warning() {
     let centers = ("b.csv", "Work center,Calendar\nSaw,Mon-Fri 6-44");
     let warnings = join(&[ONE_STEP, centers], Hints::default()).unwrap().warnings;
     assert!(warnings[0].starts_with(r#"The calendar of "Saw" was read as a name"#), "{warnings:?}");
+
+    let centers = ("b.csv", "Work center,Calendar\nSaw,Shift 1-2");
+    let shifts = ("c.csv", "Calendar,Days,Start,End\nShift 1-2,Mon-Fri,06:00,22:00");
+    let reading = join(&[ONE_STEP, centers, shifts], Hints::default()).unwrap();
+    assert_eq!(reading.problem.calendars[0].shifts[0].end, "22:00");
+    assert!(!reading.warnings.concat().contains("read as a name"), "{:?}", reading.warnings);
 }
 
 /// Each step's setup and time for one piece, of the first part or else the first job.
@@ -260,4 +266,39 @@ fn a_last_holiday_is_no_total() {
     let days = ("b.csv", "Holiday,Date\nGood Friday,2027-03-26\nTotal shutdown,2027-03-30");
     let problem = join(&[ONE_STEP, days], Hints::default()).unwrap().problem;
     assert_eq!(problem.machines[0].downtime.len(), 2);
+}
+
+#[test]
+fn orders_that_run_in_one_oven_are_all_under_way() {
+    let plant =
+        json!({"timeUnit": "TIME_UNIT_MINUTES", "machines": [{"id": "Oven", "batchCapacity": 10}]});
+    let steps = "Order,Step,Machine,Time (min),Status\nA,1,Oven,60,Running\nB,1,Oven,60,Running";
+    let problem = join(&[("p.json", &plant.to_string()), ("a.csv", steps)], Hints::default())
+        .unwrap()
+        .problem;
+    assert_eq!(problem.pins.iter().map(|it| &*it.job).collect::<Vec<_>>(), ["A", "B"]);
+
+    let begun =
+        "Order,Step,Machine,Time (min),Quantity,Quantity done\nA,1,Oven,60,10,2\nB,1,Oven,60,10,2";
+    let problem = join(&[("p.json", &plant.to_string()), ("a.csv", begun)], Hints::default())
+        .unwrap()
+        .problem;
+    assert_eq!(problem.pins.len(), 1);
+}
+
+#[test]
+fn flags_for_the_plant_keep_its_calendars_and_a_setup_under_way() {
+    let mode = json!({"machine": "saw", "duration": 5, "setupDuration": 20});
+    let plant = json!({
+        "timeUnit": "TIME_UNIT_MINUTES",
+        "calendars": [{"id": "shifts", "shifts": [{"start": "08:00", "end": "12:00"}]}],
+        "resources": [{"id": "crew", "capacity": 1, "calendar": "shifts"}],
+        "machines": [{"id": "saw", "setupProgress": {"job": "A", "operation": "1", "workDone": 10}}],
+        "jobs": [{"id": "A", "plans": [{"operations": [{"modes": [mode]}]}]}],
+    });
+    let (shifts, machines) = (vec!["Mon-Fri 06:00-14:00".into()], [("saw".into(), 2)].into());
+    let hints = Hints { shifts, machines, ..Hints::default() };
+    let problem = join(&[("p.json", &plant.to_string())], hints).unwrap().problem;
+    let machines = problem.machines.iter().map(|it| (&*it.calendar, it.setup_progress.is_some()));
+    assert_eq!(machines.collect::<Vec<_>>(), [("shifts 2", true), ("shifts 2", false)]);
 }
