@@ -60,8 +60,10 @@ impl ProblemArgs {
     /// Reads the problem and applies the flags, without validating it. Also returns its files.
     pub fn load(&self, limits: &Limits) -> Result<(proto::Problem, Inputs), Failure> {
         let (problem, mut inputs) = self.load_files(limits)?;
-        let Some(mut changes) = self.changes(limits)? else { return Ok((problem, inputs)) };
-        changes.now = changes.now.or(inputs.now);
+        if self.changes.is_none() {
+            return Ok((problem, inputs));
+        }
+        let changes = self.changes(inputs.now, limits)?;
         if self.baseline.is_none() && problem.baseline.is_none() {
             return Err(Failure::Input(
                 "--changes needs the schedule in force; add --baseline".into(),
@@ -78,13 +80,18 @@ impl ProblemArgs {
         Ok((problem, inputs))
     }
 
-    pub fn changes(&self, limits: &Limits) -> Result<Option<proto::ChangeSet>, Failure> {
+    /// What `--changes` says, if it is given, at the time that `--now` was read as.
+    pub fn changes(
+        &self,
+        now: Option<proto::Moment>,
+        limits: &Limits,
+    ) -> Result<proto::ChangeSet, Failure> {
         let input = self.changes.as_deref().map(Input::read).transpose()?;
-        let changes = input.map(|it| it.file().changes(limits)).transpose()?;
-        if self.now.is_some() && changes.as_ref().is_some_and(|it| it.now.is_some()) {
+        let changes = input.map(|it| it.file().changes(limits)).transpose()?.unwrap_or_default();
+        if self.now.is_some() && changes.now.is_some() {
             return Err(Failure::Input("--changes has its own now; leave out --now".into()));
         }
-        Ok(changes)
+        Ok(proto::ChangeSet { now: changes.now.or(now), ..changes })
     }
 
     /// The files as they are, for a server to read.

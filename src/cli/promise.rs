@@ -54,6 +54,11 @@ impl Promise {
         Settings { limits, threads, .. }: &Settings,
     ) -> Result<CommandOutcome, Failure> {
         let options = self.search.options(limits)?.0;
+        if self.json && self.output.iter().chain(&self.save_changes).any(|it| it == "-") {
+            return Err(Failure::Input(
+                "--json needs standard output; name a file instead of \"-\"".into(),
+            ));
+        }
         let outputs = Outputs::for_solution(self.output, &self.problem.files)?;
         self.save_changes.iter().try_for_each(|path| outputs.check_distinct(path))?;
         let saved = Outputs::for_json(
@@ -66,8 +71,7 @@ impl Promise {
                 "a promise needs the schedule in force; add --baseline".into(),
             ));
         }
-        let mut changes = self.problem.changes(limits)?.unwrap_or_default();
-        changes.now = changes.now.or(inputs.now).or(problem.now);
+        let changes = self.problem.changes(inputs.now.or(problem.now), limits)?;
         let (id, part, quantity) = (self.job.unwrap_or_default(), self.part, Some(self.quantity));
         let job = Some(proto::Job { id, part, quantity, ..Default::default() });
         let (changes, options) = (Some(changes), Some(options));

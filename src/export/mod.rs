@@ -120,10 +120,10 @@ impl<'a> Report<'a> {
     }
 
     /// The machines that have work from `now` on, each with that work.
-    fn busy_machines(&self) -> impl Iterator<Item = (&str, &[Booking<'a>])> {
+    fn busy_machines(&self) -> impl Iterator<Item = (&str, Vec<&Booking<'a>>)> {
         self.problem.machines.iter().zip(&self.lanes).filter_map(|(machine, lane)| {
-            let first = lane.iter().position(|it| !self.is_past(it.window))?;
-            Some((&*machine.name, &lane[first..]))
+            let work: Vec<_> = lane.iter().filter(|it| !self.is_past(it.window)).collect();
+            (!work.is_empty()).then_some((&*machine.name, work))
         })
     }
 

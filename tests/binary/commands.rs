@@ -159,6 +159,7 @@ fn ctrl_c_still_writes_the_best_schedule() {
 fn bad_usage_names_the_remedy() {
     for (arguments, words) in [
         ("solve", "<FILE>"),
+        ("promise --example bagchi --part x --json -o -", "--json needs standard output"),
         ("promise --example bagchi --part x -o a.json --save-changes a.json", "names it too"),
         ("solve missing.json", "cannot read missing.json"),
         ("solve --example sasm-jsp2", r#"did you mean "sasm-jssp2"?"#),

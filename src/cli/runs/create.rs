@@ -69,12 +69,12 @@ impl Create {
         parent: &str,
         limits: &Limits,
     ) -> Result<ChangeSet, Failure> {
-        let mut changes = self.problem.changes(limits)?.unwrap_or_default();
-        let answers = self.problem.hints.answers(limits)?;
+        let (answers, mut now) = (self.problem.hints.answers(limits)?, None);
         if self.problem.now.is_some() {
             let hints = Hints { now: self.problem.now.clone(), ..Hints::from(&answers) };
-            changes.now = hints.now(&problem_of(client, parent).await?)?;
+            now = hints.now(&problem_of(client, parent).await?)?;
         }
+        let mut changes = self.problem.changes(now, limits)?;
         if !self.problem.files.is_empty() {
             let kind = Some(Kind::ImportFiles(self.problem.as_import(limits)?));
             changes.changes.insert(0, Change { kind });

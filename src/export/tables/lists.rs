@@ -93,9 +93,12 @@ impl Report<'_> {
             .with_attributes("operation", bookings.map(|it| &operations[it.operation].attributes))
     }
 
-    pub(in crate::export) fn dispatch_list(&self, lane: &[Booking]) -> Table {
+    pub(in crate::export) fn dispatch_list<'b>(
+        &self,
+        lane: impl IntoIterator<Item = &'b Booking<'b>, IntoIter: Clone>,
+    ) -> Table {
         let problem = self.problem;
-        let lane = lane.iter().filter(|it| !self.is_past(it.window));
+        let lane = lane.into_iter();
         let has_quantities = lane.clone().any(|it| it.row.quantity != 1.0);
         let has_batch_sizes =
             lane.clone().any(|it| it.batch.is_some_and(|batch| batch.size != it.row.quantity));
