@@ -19,9 +19,10 @@ use crate::{
 };
 
 const VARIABLE_PREFIX: &str = "SHOPWRIGHT_";
-/// Variables that start with [`VARIABLE_PREFIX`] and then one of these are not settings. Commands
-/// read the first three, and Kubernetes sets the others for a Service named "shopwright".
-const NON_SETTING_VARIABLES: [&str; 5] = ["CONFIG", "TOKEN", "SERVER", "SERVICE_", "PORT"];
+/// After [`VARIABLE_PREFIX`]: variables that are no settings, but that commands read.
+const COMMAND_VARIABLES: [&str; 3] = ["CONFIG", "TOKEN", "SERVER"];
+/// After [`VARIABLE_PREFIX`]: how those begin that Kubernetes sets for a Service named "shopwright".
+const SERVICE_VARIABLES: [&str; 2] = ["SERVICE_", "PORT"];
 const MAX_THREADS: usize = 1024;
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -84,7 +85,7 @@ impl Settings {
     pub fn load(file: Option<&Path>) -> Result<Self, String> {
         let settings: Self = merge_sources(file)
             .and_then(Config::try_deserialize)
-            .map_err(|error| error.to_string())?;
+            .map_err(|error| without_excerpt(&error.to_string()))?;
         settings.check().map(|()| settings)
     }
 
@@ -138,8 +139,10 @@ pub fn unknown_variable_warnings() -> Vec<String> {
     let known: Vec<String> = setting_keys().iter().map(|key| variable_name(key)).collect();
     let names = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
     let looks_like_setting = |name: &String| {
-        name.strip_prefix(VARIABLE_PREFIX)
-            .is_some_and(|rest| !NON_SETTING_VARIABLES.iter().any(|it| rest.starts_with(it)))
+        name.strip_prefix(VARIABLE_PREFIX).is_some_and(|rest| {
+            !COMMAND_VARIABLES.contains(&rest)
+                && !SERVICE_VARIABLES.iter().any(|it| rest.starts_with(it))
+        })
     };
     let warning = |name: String| {
         let hint = suggestion(&name, known.iter().map(String::as_str));
@@ -174,6 +177,14 @@ fn merge_sources(file: Option<&Path>) -> Result<Config, ConfigError> {
         builder = builder.set_override_option(&key, value)?;
     }
     builder.build()
+}
+
+/// A syntax error quotes its line of the file, which may hold a password.
+fn without_excerpt(message: &str) -> String {
+    let is_excerpt = |line: &str| {
+        line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit()).starts_with('|')
+    };
+    message.lines().filter(|line| !is_excerpt(line)).collect::<Vec<_>>().join(": ")
 }
 
 /// Every setting's path, such as `limits.operations`.

@@ -84,6 +84,20 @@ impl Caller {
     }
 }
 
+/// A request extension, with which a stream that has no end can check its token again.
+#[derive(Clone)]
+pub(super) struct Credential {
+    tokens: Arc<Reloadable<Tokens>>,
+    token: String,
+}
+
+impl Credential {
+    pub(super) fn check(&self) -> Result<(), Status> {
+        let removed = || Status::unauthenticated("the token has been removed; use another token");
+        self.tokens.current().owner_of(&self.token).map(drop).ok_or_else(removed)
+    }
+}
+
 pub(super) async fn authenticate(
     State(tokens): State<TokenFile>,
     mut request: Request,
@@ -92,7 +106,11 @@ pub(super) async fn authenticate(
     let caller = match tokens {
         None => Some(Caller { name: String::new(), role: Role::Admin }),
         Some(_) if methods::is_health(request.uri().path()) => return next.run(request).await,
-        Some(tokens) => bearer_token(&request).and_then(|token| tokens.current().owner_of(token)),
+        Some(tokens) => bearer_token(&request).map(String::from).and_then(|token| {
+            let owner = tokens.current().owner_of(&token);
+            request.extensions_mut().insert(Credential { tokens, token });
+            owner
+        }),
     };
     let message = "send a valid token in the header `authorization: Bearer TOKEN`";
     match caller.map(|it| it.check_access(request.uri().path()).map(|()| it)) {

@@ -6,7 +6,7 @@ use axum::Router;
 use futures_util::{FutureExt, Stream, StreamExt, future::BoxFuture};
 use tokio::{
     net::{TcpListener, TcpStream},
-    time::timeout,
+    time::{sleep, timeout},
 };
 use tokio_rustls::{TlsAcceptor, server::TlsStream};
 use tokio_util::sync::CancellationToken;
@@ -15,6 +15,7 @@ use tower::util::MapRequestLayer;
 
 use super::{deadline, reloadable::Reloadable};
 
+const ACCEPT_PAUSE: Duration = Duration::from_secs(1);
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_CONCURRENT_HANDSHAKES: usize = 512;
 /// The HTTP/2 flow-control window. It is large so that uploading a big problem needs few round
@@ -30,8 +31,10 @@ pub fn serve(
     shutdown: CancellationToken,
 ) -> BoxFuture<'static, Result<(), transport::Error>> {
     // Tonic does not apply its TCP settings to connections from a listener that it did not bind.
-    let connections =
-        TcpIncoming::from(listener).with_nodelay(Some(true)).with_keepalive(Some(keepalive));
+    let connections = TcpIncoming::from(listener)
+        .with_nodelay(Some(true))
+        .with_keepalive(Some(keepalive))
+        .filter_map(accepted);
     let server = Server::builder()
         .layer(MapRequestLayer::new(deadline::attach))
         .accept_http1(true)
@@ -48,9 +51,23 @@ pub fn serve(
     }
 }
 
+/// Pauses after a failure such as too many open files, which would otherwise repeat at once.
+async fn accepted(connection: io::Result<TcpStream>) -> Option<io::Result<TcpStream>> {
+    use io::ErrorKind::{ConnectionAborted, ConnectionReset};
+    match connection {
+        Ok(connection) => return Some(Ok(connection)),
+        Err(error) if matches!(error.kind(), ConnectionAborted | ConnectionReset) => {}
+        Err(error) => {
+            tracing::warn!(%error, "cannot accept a connection");
+            sleep(ACCEPT_PAUSE).await;
+        }
+    }
+    None
+}
+
 /// Runs TLS handshakes concurrently, so that a stalled client does not block other clients.
 fn accept_tls(
-    connections: TcpIncoming,
+    connections: impl Stream<Item = io::Result<TcpStream>>,
     tls: Arc<Reloadable<TlsAcceptor>>,
 ) -> impl Stream<Item = io::Result<TlsStream<TcpStream>>> {
     let handshake = move |connection: io::Result<TcpStream>| {

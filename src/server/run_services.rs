@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use futures_util::{
-    StreamExt, TryStreamExt,
+    StreamExt,
     stream::{self, BoxStream, Empty},
 };
 use tonic::{Request, Response, Status};
 
-use super::{RpcResult, auth::Caller, replies::respond_with_encoded};
+use super::{
+    RpcResult,
+    auth::{Caller, Credential},
+    replies::respond_with_encoded,
+};
 use crate::{
     error::Result,
     executor::EncodedMessage,
@@ -83,8 +87,13 @@ impl RunService for RunsHandler {
         &self,
         request: Request<WatchEventsRequest>,
     ) -> RpcResult<Self::WatchEventsStream> {
+        let credential = request.extensions().get::<Credential>().cloned();
         let events = self.0.clone().watch_events(request.into_inner()).await?;
-        Ok(Response::new(events.map_err(Status::from).boxed()))
+        let checked = events.map(move |event| {
+            credential.iter().try_for_each(Credential::check)?;
+            Ok(event?)
+        });
+        Ok(Response::new(checked.boxed()))
     }
 
     async fn list_operations(

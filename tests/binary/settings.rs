@@ -62,4 +62,17 @@ fn a_misspelt_variable_gets_a_warning_and_those_of_kubernetes_do_not() {
         outcome.stderr,
         "warning: SHOPWRIGHT_THREAD is not a setting; did you mean \"SHOPWRIGHT_THREADS\"?\n"
     );
+    let outcome =
+        Outcome::from(command("examples").env("SHOPWRIGHT_TOKENS_FILE", "x").output().unwrap());
+    assert!(outcome.stderr.contains("SHOPWRIGHT_TOKEN_FILE"), "{}", outcome.stderr);
+}
+
+#[test]
+fn a_syntax_error_does_not_show_the_password_on_its_line() {
+    let folder = tempdir().unwrap();
+    let file = folder.path().join("shopwright.toml");
+    fs::write(&file, "database = postgres://shop:secret@localhost/shop\n").unwrap();
+    let outcome = run(&format!("serve --config {}", file.display()));
+    assert!(!outcome.stderr.contains("secret"), "{}", outcome.stderr);
+    outcome.assert_fails(2, "line 1");
 }

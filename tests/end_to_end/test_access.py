@@ -1,14 +1,17 @@
 """Tokens, TLS and client certificates."""
 
+import resource
 import shutil
 import socket
 import ssl
+from contextlib import ExitStack
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 import grpc
 import pytest
 from harness import BINARY, Server, eventually, make_certificates, run, succeed
+from replica import call
 
 LIST_EXAMPLES = "shopwright.v1.SchedulerService/ListExamples"
 SOLVE = (BINARY, "solve", "--example", "sasm-jssp2", "--seed=1", "--max-generations=5", "--server")
@@ -146,3 +149,26 @@ def test_client_certificates_must_come_from_the_named_authority(tmp_path):
 
 def test_https_never_falls_back_to_plain_text(server):
     assert run(*SOLVE, f"https://{server.address}").returncode == 1
+
+
+def test_a_removed_token_gets_no_more_events(tokens):
+    first, second = ([("authorization", f"Bearer {it}")] for it in ("first", "second"))
+    with Server("--token-file", tokens) as server, server.connect() as channel:
+        events = call(channel, "WatchEvents", first)
+        next(events)
+        tokens.write_text("second\n")
+        eventually(lambda: status(server, LIST_EXAMPLES, "first") == "UNAUTHENTICATED")
+        call(channel, "CreateRun", second, example="bagchi", options={"max_generations": 1})
+        with pytest.raises(grpc.RpcError) as ended:
+            next(it for it in events if it.WhichOneof("event"))
+        assert ended.value.code().name == "UNAUTHENTICATED"
+
+
+def test_a_server_with_no_files_left_says_so_and_recovers():
+    with Server() as server:
+        resource.prlimit(server.process.pid, resource.RLIMIT_NOFILE, (64, 64))
+        with ExitStack() as connections:
+            for _ in range(70):
+                connections.enter_context(socket.create_connection(server.address.split(":")))
+            eventually(lambda: "cannot accept a connection" in server.log())
+        eventually(lambda: status(server, LIST_EXAMPLES) == "OK")
