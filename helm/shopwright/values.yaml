@@ -29,9 +29,9 @@ resources:
   requests: {cpu: 2, memory: 2Gi}
   limits: {cpu: 2, memory: 2Gi}
 
-# Server settings from docs/operations.md: threads, memory_bytes, keepalive, log, admission, runs
-# and limits. The chart derives the other settings from the values below. Changing a setting restarts
-# the pods.
+# Server settings from docs/operations.md: threads, memory_bytes, keepalive, allowed_origins, log,
+# admission, runs and limits. The chart derives the other settings from the values below. Changing a
+# setting restarts the pods.
 settings:
   log:
     format: json

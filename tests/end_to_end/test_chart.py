@@ -170,6 +170,12 @@ def test_large_numbers_in_settings_are_rendered_exactly():
     assert json.dumps(limits) == json.dumps(FULL["settings"]["limits"], sort_keys=True)
 
 
+def test_resource_attributes_in_env_replace_those_of_the_chart():
+    own = {"name": "OTEL_RESOURCE_ATTRIBUTES", "value": "site=north"}
+    env = HelmRelease({"otlpEndpoint": "http://collector:4317", "env": [own]}).container["env"]
+    assert [it for it in env if it["name"] == own["name"]] == [own]
+
+
 def test_the_kubelet_waits_for_the_whole_shutdown():
     release = HelmRelease(FULL)
     delay = release.container["lifecycle"]["preStop"]["sleep"]["seconds"]
@@ -224,6 +230,7 @@ def test_the_chart_names_the_crates_version():
         ({"replicaCount": 2}, "replicaCount"),
         ({"settings": {"limits": {"operation": 5}}}, "operation"),
         ({"settings": {"keepalive": 30}}, "keepalive"),
+        ({"settings": {"log": {"level": "trace"}}}, "level"),
     ],
 )
 def test_mistakes_are_refused_by_name(values, message):

@@ -55,8 +55,12 @@ spec:
             {{- with .Values.otlpEndpoint }}
             - name: OTEL_EXPORTER_OTLP_ENDPOINT
               value: {{ quote . }}
+            {{- $isGiven := false }}
+            {{- range $.Values.env }}{{ $isGiven = or $isGiven (eq .name "OTEL_RESOURCE_ATTRIBUTES") }}{{ end }}
+            {{- if not $isGiven }}
             - name: OTEL_RESOURCE_ATTRIBUTES
               value: k8s.namespace.name={{ $.Release.Namespace }},k8s.pod.name=$(POD_NAME),service.instance.id=$(POD_NAME)
+            {{- end }}
             {{- end }}
             {{- with .Values.env }}
             {{- toYaml . | nindent 12 }}
