@@ -12,7 +12,10 @@ use crate::{
         remarks::Remarks,
         sheets::{Cell, Sheet},
         tables::key,
-        values::{dates::ParsedDate, serials},
+        values::{
+            dates::{self, ParsedDate},
+            serials,
+        },
     },
     proto,
 };
@@ -68,7 +71,6 @@ pub fn mend(sheets: &mut [Sheet], is_exact: bool, start: Option<Timestamp>, rema
             }
         }
     }
-    let Some(start) = start else { return };
     sheets
         .into_iter()
         .filter(|it| key(it.label()) != "baseline")
@@ -108,21 +110,27 @@ fn spellings(all: &[(bool, Vec<String>)], needs_both: bool) -> Ids {
     ids
 }
 
-fn mend_dates(sheet: &mut Sheet, is_exact: bool, start: Timestamp, remarks: &Remarks) {
+fn mend_dates(sheet: &mut Sheet, is_exact: bool, start: Option<Timestamp>, remarks: &Remarks) {
     for column in columns(sheet, &MOMENTS) {
         let number =
             |cell: &Cell| if let Cell::Number(number) = *cell { Some(number) } else { None };
         let mut numbers = sheet.rows.iter().filter_map(|it| number(it.get(column)));
-        if !serials::are_likely(numbers.clone())
-            || !numbers.all(|it| serials::date_near(it, start).is_some())
-        {
-            continue;
-        }
         let place = format!(
             "The numbers under {} on the sheet {}",
             sheet.rows[0].get(column).quoted(),
             quoted(sheet.label())
         );
+        if let Some(compact) =
+            numbers.clone().next().filter(|_| numbers.clone().all(is_compact_date))
+        {
+            remarks.warn(format!("{place}, such as {compact}, were read as offsets; if they are dates, write them like 2027-03-26."));
+        }
+        let Some(start) = start.filter(|&start| {
+            serials::are_likely(numbers.clone())
+                && numbers.all(|it| serials::date_near(it, start).is_some())
+        }) else {
+            continue;
+        };
         if is_exact {
             remarks.warn(format!("{place} were read as offsets; if they are dates that have lost their format, format them as dates."));
             continue;
@@ -136,6 +144,11 @@ fn mend_dates(sheet: &mut Sheet, is_exact: bool, start: Timestamp, remarks: &Rem
             }
         }
     }
+}
+
+/// Such as 20270326.
+fn is_compact_date(number: f64) -> bool {
+    (20e6..21e6).contains(&number) && dates::parse(&number.to_string(), Default::default()).is_ok()
 }
 
 /// Steps whose ids are text keep the order of their rows, which sorting the sheet changes.

@@ -283,3 +283,19 @@ fn the_time_unit_of_a_days_tables_does_not_rescale_the_plant() {
     let duration = problem.parts[0].plans[0].operations[0].modes[0].duration;
     assert_eq!((problem.time_unit(), duration), (proto::TimeUnit::Minutes, 30.0));
 }
+
+#[test]
+fn offsets_that_look_like_dates_get_a_warning() {
+    let warnings = |due: f64| {
+        let mut book = Book::default();
+        book.add("machines", &["machine"], [vec![Cell::text("saw")]]).unwrap();
+        let job = vec![Cell::text("A"), Cell::Number(due)];
+        book.add("jobs", &["job", "due"], [job]).unwrap();
+        let step = vec![Cell::text("A"), Cell::text("saw"), Cell::Number(1.0)];
+        book.add("routings", &["job", "machine", "duration"], [step]).unwrap();
+        let file = File { name: "w.xlsx", content: &book.into_bytes().unwrap() };
+        file.import(&Hints::default(), &Limits::default()).unwrap().0.warnings.concat()
+    };
+    assert!(warnings(20_270_318.0).contains("such as 20270318, were read as offsets"));
+    assert_eq!(warnings(20_271_318.0), "");
+}
