@@ -131,6 +131,7 @@ pub(super) fn read(
             records.read(sheet, &value_format)?;
         }
     }
+    slips::warn_of_blank_ids(&flat.routings.0, remarks);
     let (problem, origins) = assemble::assemble(flat)?;
     slips::warn_of_unsorted_steps(&problem, remarks);
     Ok(Reading { problem, origins, ..Reading::default() })

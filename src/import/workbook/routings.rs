@@ -22,8 +22,6 @@ type Drafts = IndexMap<(String, String), (String, ById<ById<Draft>>)>;
 #[derive(Default)]
 struct Draft {
     operation: Operation,
-    /// True if its row gives no operation, so that its id is its position.
-    is_unnamed: bool,
     mode_locations: Vec<String>,
     /// The path of each demand or material flow within the operation, and its row.
     item_locations: Vec<(String, String)>,
@@ -102,31 +100,11 @@ pub fn assemble(
         }
         let (_, plans) =
             owners.entry((part, job)).or_insert_with(|| (location.clone(), IndexMap::new()));
-        if plan.is_empty() && !plans.is_empty() && !plans.contains_key("") {
-            return Err(ParseError::within(
-                location,
-                "an earlier step names its plan; name this one's too",
-            ));
-        }
         let (_, drafts) = plans.entry(plan.to_string()).or_insert((plan, IndexMap::new()));
-        let (is_unnamed, position) = (id.is_empty(), drafts.len() as f64 + 1.0);
-        let id = if is_unnamed { Cell::Number(position) } else { id };
-        let is_misplaced = match drafts.get(&id.to_string()) {
-            Some((_, known)) => is_unnamed || known.is_unnamed,
-            None => {
-                is_unnamed
-                    && drafts.last().is_some_and(
-                        |(_, (last, _))| matches!(*last, Cell::Number(it) if it > position),
-                    )
-            }
-        };
-        if is_misplaced {
-            let remedy = "only some steps of this plan have an operation, so their order is unclear; give each step one";
-            return Err(ParseError::within(location, remedy));
-        }
-        let (_, draft) = drafts.entry(id.to_string()).or_insert_with(|| {
-            (id, Draft { operation: operation.clone(), is_unnamed, ..Draft::default() })
-        });
+        let id = if id.is_empty() { Cell::Number(drafts.len() as f64 + 1.0) } else { id };
+        let (_, draft) = drafts
+            .entry(id.to_string())
+            .or_insert_with(|| (id, Draft { operation: operation.clone(), ..Draft::default() }));
         if operation != Operation::default() && operation != without_lists(&draft.operation) {
             let remedy = "an alternative must have the family, delay, uninterrupted, setup needs lot, max wait, blocking, transfer quantity, batch size and attributes of its step's first row; change one";
             return Err(ParseError::within(location, remedy));

@@ -1,10 +1,12 @@
 //! Mends the slips in a workbook that a person made: stray spaces and capitals in ids, and dates that have
 //! lost their format. In one that Shopwright wrote, they could be meant, and only get a warning.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 use jiff::Timestamp;
 
-use super::is_notes;
+use super::{is_notes, schema::RoutingRow};
 use crate::{
     error::{listing, quoted},
     import::{
@@ -149,6 +151,23 @@ fn mend_dates(sheet: &mut Sheet, is_exact: bool, start: Option<Timestamp>, remar
 /// Such as 20270326.
 fn is_compact_date(number: f64) -> bool {
     (20e6..21e6).contains(&number) && dates::parse(&number.to_string(), Default::default()).is_ok()
+}
+
+/// A blank id is valid, but among filled ones it may be meant as "the same as above".
+pub fn warn_of_blank_ids(rows: &[(RoutingRow, String)], remarks: &Remarks) {
+    let (mut first_plans, mut first_operations) = (HashMap::new(), HashMap::new());
+    for (RoutingRow { key, .. }, location) in rows {
+        let first_plan = *first_plans.entry((&key.part, &key.job)).or_insert(&key.plan);
+        if key.plan.is_empty() && !first_plan.is_empty() {
+            remarks.warn(format!("{location}: the plan is blank, so the step is not in the plan {}; if it should be, name that plan.", first_plan.quoted()));
+        }
+        let plan = (&key.part, &key.job, key.plan.to_string());
+        if first_operations.entry(plan).or_insert(&key.operation).is_empty()
+            != key.operation.is_empty()
+        {
+            remarks.warn(format!("{location}: only some steps of this plan have an operation, and the others are numbered by their position; give each step one."));
+        }
+    }
 }
 
 /// Steps whose ids are text keep the order of their rows, which sorting the sheet changes.

@@ -244,27 +244,27 @@ fn a_fault_names_its_sheet_and_row() {
 }
 
 #[test]
-fn a_blank_or_a_length_that_could_be_misread_is_refused() {
-    for (sheet, expected) in [
-        ("routings:job,operation,machine\nA,1,saw\nA,,saw\nA,2,saw", "row 4: only some steps"),
-        (
-            "routings:job,plan,operation,machine\nA,main,10,saw\nA,,20,saw",
-            "row 3: an earlier step names its plan",
-        ),
-        ("routings:job,machine,units per cycle\nA,saw,600 m", r#""600 m" is not a number"#),
-    ] {
-        let error = error_with(&[sheet]);
-        assert!(error.contains(expected), "{error}");
-    }
+fn a_length_is_not_read_as_a_time() {
+    let error = error_with(&["routings:job,machine,units per cycle\nA,saw,600 m"]);
+    assert!(error.contains(r#""600 m" is not a number"#), "{error}");
 }
 
 #[test]
-fn steps_that_sorting_has_shuffled_get_a_warning() {
-    let content =
-        workbook_with(&["routings:job,operation,machine,duration\nA,20,saw,1\nA,10,saw,1"]);
-    let file = File { name: "w.xlsx", content: &content };
-    let warnings = file.import(&Hints::default(), &Limits::default()).unwrap().0.warnings;
-    assert!(warnings.concat().contains(r#"in the order of their rows: "A";"#), "{warnings:?}");
+fn steps_whose_order_is_in_doubt_get_a_warning() {
+    for (rows, expected) in [
+        ("A,,20,saw,1\nA,,10,saw,1", r#"in the order of their rows: "A";"#),
+        ("A,,1,saw,1\nA,,,saw,1\nA,,3,saw,1", "row 3: only some steps"),
+        (
+            "A,main,10,saw,1\nA,,20,saw,1",
+            r#"row 3: the plan is blank, so the step is not in the plan "main""#,
+        ),
+    ] {
+        let content =
+            workbook_with(&[&format!("routings:job,plan,operation,machine,duration\n{rows}")]);
+        let file = File { name: "w.xlsx", content: &content };
+        let warnings = file.import(&Hints::default(), &Limits::default()).unwrap().0.warnings;
+        assert!(warnings.concat().contains(expected), "{warnings:?}");
+    }
 }
 
 #[test]
