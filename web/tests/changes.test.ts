@@ -117,7 +117,7 @@ test("a breakdown's start follows now until it is typed", async ({ page, server 
 test("a scenario is not outdated by the one that it was made from", async ({ page, server }) => {
   await page.goto(shop(server));
   await publishAs(page, "Works");
-  const addresses = [];
+  const addresses = new Map<string, string>();
   for (const name of ["First", "Second"]) {
     await button(page, "Change").click();
     await field(page, "Name of the scenario").fill(name);
@@ -125,10 +125,12 @@ test("a scenario is not outdated by the one that it was made from", async ({ pag
     await button(page, "Replan").click();
     await expect(page.getByRole("heading", { name })).toBeVisible();
     await expect(button(page, "Publish")).toBeEnabled();
-    addresses.push(page.url());
+    addresses.set(name, page.url());
   }
-  for (const address of addresses) {
+  for (const [name, address] of addresses) {
     await page.goto(address);
+    // Only the fragment changes, so the page before may still show.
+    await expect(page.getByRole("heading", { name })).toBeVisible();
     await button(page, "Publish").click();
     await expectState(page, "in force");
   }
